@@ -12,9 +12,12 @@
 
   <modules>
     <module>nxbft-api</module>
+    <module>nxbft-wire</module>
     <module>nxbft-enclave</module>
     <module>nxbft-core</module>
+    <module>nxbft-net</module>
     <module>nxbft-client</module>
+    <module>nxbft-kv</module>
     <module>nxbft-server</module>
     <module>nxbft-sim</module>
     <module>nxbft-cli</module>
@@ -39,6 +42,21 @@
       <dependency>
         <groupId>io.nxbft</groupId>
         <artifactId>nxbft-api</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.nxbft</groupId>
+        <artifactId>nxbft-wire</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.nxbft</groupId>
+        <artifactId>nxbft-net</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.nxbft</groupId>
+        <artifactId>nxbft-kv</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -9,20 +9,7 @@
   </parent>
 
   <artifactId>nxbft-api</artifactId>
-  <description>What an application implements, and the values that all modules share.</description>
-
-  <dependencies>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcprov-jdk18on</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>software.amazon.cryptools</groupId>
-      <artifactId>AmazonCorrettoCryptoProvider</artifactId>
-      <classifier>linux-x86_64</classifier>
-      <scope>runtime</scope>
-    </dependency>
-  </dependencies>
+  <description>What an application implements.</description>
 
   <build>
     <plugins>

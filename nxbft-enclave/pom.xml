@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>io.nxbft</groupId>
-      <artifactId>nxbft-api</artifactId>
+      <artifactId>nxbft-wire</artifactId>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>

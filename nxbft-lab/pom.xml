@@ -18,6 +18,10 @@
   <dependencies>
     <dependency>
       <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-kv</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.nxbft</groupId>
       <artifactId>nxbft-cli</artifactId>
       <version>${project.version}</version>
     </dependency>

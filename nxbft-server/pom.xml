@@ -18,7 +18,17 @@
     </dependency>
     <dependency>
       <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-net</artifactId>
+    </dependency>
+    <!-- The server calls neither. Programs that declare it alone get the client library and the built-in store. -->
+    <dependency>
+      <groupId>io.nxbft</groupId>
       <artifactId>nxbft-client</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-kv</artifactId>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>

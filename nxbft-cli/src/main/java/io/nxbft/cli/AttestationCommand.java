@@ -1,7 +1,6 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.Dcap;
@@ -9,6 +8,7 @@ import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.dcap.Report;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;

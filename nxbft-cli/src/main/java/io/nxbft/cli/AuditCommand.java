@@ -1,8 +1,8 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.backup.Audit;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;

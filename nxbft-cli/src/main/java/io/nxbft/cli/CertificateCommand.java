@@ -1,7 +1,7 @@
 package io.nxbft.cli;
 
-import io.nxbft.client.internal.tls.Holder;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.tls.Holder;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 

@@ -1,8 +1,6 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.Differences;
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Address;
@@ -14,6 +12,8 @@ import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Vote;
+import io.nxbft.net.config.Differences;
+import io.nxbft.net.config.FederationFile;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;

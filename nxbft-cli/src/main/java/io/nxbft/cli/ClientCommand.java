@@ -1,10 +1,10 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.tls.Holder;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Vote;
+import io.nxbft.net.tls.Holder;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package io.nxbft.cli;
 
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.Pem;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Pem;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.config.Services;

@@ -1,11 +1,11 @@
 package io.nxbft.cli;
 
 import io.nxbft.cli.process.Processes;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.Section;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Section;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.monitor.StatusJson;

@@ -1,11 +1,11 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.backup.Audit;
 import io.nxbft.server.config.Inheritance;
 import java.io.IOException;

@@ -1,13 +1,13 @@
 package io.nxbft.cli;
 
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.session.Credentials;
 import io.nxbft.client.internal.session.Engine;
 import io.nxbft.client.internal.session.Options;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Vote;
+import io.nxbft.net.config.Credentials;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.config.StoredLineage;

@@ -1,7 +1,7 @@
 package io.nxbft.cli;
 
 import io.nxbft.client.Receipt;
-import io.nxbft.client.internal.config.TextFiles;
+import io.nxbft.net.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;

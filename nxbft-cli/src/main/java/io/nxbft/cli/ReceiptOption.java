@@ -3,7 +3,7 @@ package io.nxbft.cli;
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.client.Receipt;
-import io.nxbft.client.internal.config.TextFiles;
+import io.nxbft.net.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;

@@ -1,12 +1,12 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.Pem;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.enclave.dcap.TcbStatus;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Pem;
+import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

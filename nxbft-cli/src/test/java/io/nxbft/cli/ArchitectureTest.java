@@ -16,11 +16,15 @@ class ArchitectureTest {
 
     // From the bottom up.
     private static final List<List<String>> MODULES = List.of(
-            List.of("io.nxbft.api..", "io.nxbft.internal.."),
+            List.of("io.nxbft.api.."),
+            List.of("io.nxbft.internal.."),
             List.of("io.nxbft.enclave.."),
             List.of("io.nxbft.core.."),
+            List.of("io.nxbft.net.."),
             List.of("io.nxbft.client.."),
+            List.of("io.nxbft.state.."),
             List.of("io.nxbft.server.."),
+            List.of("io.nxbft.kv.."),
             List.of("io.nxbft.sim.."),
             List.of("io.nxbft.cli.."),
             List.of("io.nxbft.lab.."));
@@ -35,14 +39,26 @@ class ArchitectureTest {
                     .should()
                     .dependOnClassesThat()
                     .resideInAnyPackage(above)
+                    .allowEmptyShould(true)
                     .check(CLASSES);
         }
+    }
+
+    @Test
+    void modulesSideBySideKeepApart() {
+        keepsOutOf("io.nxbft.net..", "io.nxbft.core..", "io.nxbft.enclave..");
+        keepsOutOf("io.nxbft.client..", "io.nxbft.core..", "io.nxbft.enclave..");
+        keepsOutOf("io.nxbft.server..", "io.nxbft.client..");
+        keepsOutOf("io.nxbft.kv..", "io.nxbft.server..", "io.nxbft.core..", "io.nxbft.net..");
+    }
+
+    private static void keepsOutOf(String module, String... others) {
         noClasses()
                 .that()
-                .resideInAPackage("io.nxbft.client..")
+                .resideInAPackage(module)
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("io.nxbft.core..", "io.nxbft.enclave..")
+                .resideInAnyPackage(others)
                 .check(CLASSES);
     }
 
@@ -72,7 +88,8 @@ class ArchitectureTest {
     void noLibraryEndsTheProcess() {
         noClasses()
                 .that()
-                .resideInAnyPackage("io.nxbft.client..", "io.nxbft.server..", "io.nxbft.sim..")
+                .resideInAnyPackage(
+                        "io.nxbft.net..", "io.nxbft.client..", "io.nxbft.server..", "io.nxbft.kv..", "io.nxbft.sim..")
                 .should()
                 .callMethod(System.class, "exit", int.class)
                 .check(CLASSES);

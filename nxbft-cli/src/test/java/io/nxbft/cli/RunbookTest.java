@@ -3,7 +3,7 @@ package io.nxbft.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.nxbft.client.internal.config.FederationFile;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.Replica;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.disk.Logs;

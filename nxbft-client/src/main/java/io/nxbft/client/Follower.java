@@ -1,12 +1,15 @@
 package io.nxbft.client;
 
 import io.nxbft.api.NotExecutedException;
+import io.nxbft.api.StateMachine;
 import io.nxbft.client.internal.session.Engine;
-import io.nxbft.client.internal.wire.ClientMessage;
-import io.nxbft.client.internal.wire.JournalEntry;
+import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.JournalEntry;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.request.Reply;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -89,10 +92,27 @@ public final class Follower {
                 : Objects.requireNonNull(failure);
     }
 
+    private static List<ExecutedCommand> commands(JournalEntry batch) {
+        List<ExecutedCommand> commands = new ArrayList<>();
+        Instant time = Instant.ofEpochMilli(batch.timeMillis());
+        Decoder sent = new Decoder(batch.input());
+        for (Decoder entries = new Decoder(batch.results()); entries.remaining() > 0; ) {
+            int head = entries.varint();
+            commands.add(new ExecutedCommand(
+                    batch.position() + commands.size(),
+                    time,
+                    batch.principal(),
+                    sent.bytes(StateMachine.MAX_BYTES),
+                    entries.raw(Reply.length(head)),
+                    Reply.failed(head)));
+        }
+        return commands;
+    }
+
     private List<ExecutedCommand> unpack(byte[] page) {
         List<ExecutedCommand> commands = new ArrayList<>();
         for (Decoder in = new Decoder(page); in.remaining() > 0; ) {
-            JournalEntry.decode(in).commands().stream()
+            commands(JournalEntry.decode(in)).stream()
                     .filter(command -> command.position() >= position)
                     .forEach(commands::add);
         }

@@ -1,8 +1,8 @@
 package io.nxbft.client;
 
 import io.nxbft.api.CommandFailedException;
-import io.nxbft.client.internal.kv.KvCommand;
-import io.nxbft.client.internal.kv.KvResult;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvResult;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -218,7 +218,9 @@ public final class KeyValueClient {
     }
 
     private static Call<Page> listing(String prefix, String after, int limit) {
-        return new Call<>(KvCommand.list(bytes(prefix), bytes(after), limit), KvResult::page);
+        return new Call<>(
+                KvCommand.list(bytes(prefix), bytes(after), limit),
+                result -> new Page(result.page().keys(), result.page().more()));
     }
 
     private <T> T execute(Call<T> call) {

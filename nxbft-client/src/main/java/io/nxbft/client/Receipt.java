@@ -2,15 +2,15 @@ package io.nxbft.client;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.Pem;
-import io.nxbft.client.internal.wire.SignedStatement;
+import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Pem;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
@@ -20,7 +20,6 @@ import java.util.Set;
  * federation file, also after the membership has changed. It holds the command and the result in the clear.
  */
 public final class Receipt {
-    private static final String LABEL = "NXBFT RECEIPT";
 
     private final SignedStatement signed;
 
@@ -37,7 +36,7 @@ public final class Receipt {
      */
     public static Receipt parse(String text) {
         try {
-            return fromBytes(Pem.decode(text, LABEL));
+            return fromBytes(Pem.decode(text, SignedStatement.PEM_LABEL));
         } catch (IllegalArgumentException e) {
             throw new InvalidReceiptException(String.valueOf(e.getMessage()));
         }
@@ -120,6 +119,6 @@ public final class Receipt {
 
     /** {@return the receipt as PEM text, which {@code nxbft receipt verify} reads} */
     public String toText() {
-        return Pem.encode(LABEL, toBytes());
+        return Pem.encode(SignedStatement.PEM_LABEL, toBytes());
     }
 }

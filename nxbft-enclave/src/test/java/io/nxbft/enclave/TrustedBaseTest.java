@@ -37,7 +37,14 @@ class TrustedBaseTest {
         PrintWriter out = new PrintWriter(report);
         int status = ToolProvider.findFirst("jdeps")
                 .orElseThrow()
-                .run(out, out, "-verbose:class", "-filter:none", origin(Enclave.class), origin(Digest.class));
+                .run(
+                        out,
+                        out,
+                        "-verbose:class",
+                        "-filter:none",
+                        origin(Enclave.class),
+                        origin(Digest.class),
+                        origin(Principal.class));
         assertThat(status).as(report.toString()).isZero();
         Map<String, Set<String>> uses = new HashMap<>();
         report.toString()
@@ -59,7 +66,9 @@ class TrustedBaseTest {
         List<String> listing = new ArrayList<>();
         int total = 0;
         for (String name : OWN) {
-            String module = name.startsWith("io.nxbft.enclave.") ? "nxbft-enclave" : "nxbft-api";
+            String module = name.startsWith("io.nxbft.enclave.")
+                    ? "nxbft-enclave"
+                    : name.startsWith("io.nxbft.api.") ? "nxbft-api" : "nxbft-wire";
             int lines = Files.readAllLines(Path.of("..", module, "src/main/java", name.replace('.', '/') + ".java"))
                     .size();
             listing.add("%5d %s".formatted(lines, name));

@@ -37,7 +37,7 @@ class PlantedFaultsTest {
                 "root.counter() <= union[root.member()] && commitsDirectly(root, wave)) {",
                 "aSupporterOfAnAcknowledgedCommitVanishes"),
         A_RESTART_CERTIFICATE_OF_A_QUORUM(
-                "api/src/main/java/io/nxbft/internal/federation/Origin.java",
+                "wire/src/main/java/io/nxbft/internal/federation/Origin.java",
                 "return kind == Kind.COMMIT",
                 "return kind != Kind.SETUP",
                 "aMemberShowsEachOfTheOthersItsOwnRestart"),

@@ -2,7 +2,7 @@ package io.nxbft.cli.load;
 
 import io.nxbft.cli.Failure;
 import io.nxbft.client.KeyValueClient;
-import io.nxbft.client.internal.net.Transport;
+import io.nxbft.net.connection.Transport;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

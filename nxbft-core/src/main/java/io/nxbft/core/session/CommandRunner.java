@@ -8,6 +8,7 @@ import io.nxbft.core.message.Request;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.request.LooksAhead;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import java.nio.ByteBuffer;

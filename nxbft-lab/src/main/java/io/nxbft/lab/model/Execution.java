@@ -11,7 +11,7 @@ import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.session.Executor;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.server.kv.NoOp;
+import io.nxbft.kv.NoOp;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

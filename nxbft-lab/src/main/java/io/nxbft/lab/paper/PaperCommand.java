@@ -1,8 +1,6 @@
 package io.nxbft.lab.paper;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.Section;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.lab.cost.Calibration;
 import io.nxbft.lab.cost.Costs;
@@ -11,6 +9,8 @@ import io.nxbft.lab.model.ModelRig;
 import io.nxbft.lab.real.RealRig;
 import io.nxbft.lab.trial.Rig;
 import io.nxbft.lab.trial.Subject;
+import io.nxbft.net.config.Section;
+import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.nxbft.lab.paper;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.TextFiles;
+import io.nxbft.net.config.TextFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,11 +1,11 @@
 package io.nxbft.server.backup;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.snapshot.Shelf;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.StoredLineage;

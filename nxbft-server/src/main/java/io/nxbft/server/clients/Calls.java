@@ -1,7 +1,7 @@
 package io.nxbft.server.clients;
 
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.request.Reply;

@@ -1,9 +1,9 @@
 package io.nxbft.server.clients;
 
 import io.netty.channel.EventLoopGroup;
-import io.nxbft.client.internal.tls.Tls;
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.federation.Certificate;
+import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.net.Listener;
 import java.util.List;

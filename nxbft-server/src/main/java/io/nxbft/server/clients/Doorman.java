@@ -2,13 +2,13 @@ package io.nxbft.server.clients;
 
 import io.netty.channel.Channel;
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.session.Credentials;
-import io.nxbft.client.internal.tls.Holder;
-import io.nxbft.client.internal.tls.MemberTrust;
-import io.nxbft.client.internal.tls.Tls;
 import io.nxbft.core.session.Governance;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.Credentials;
+import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.MemberTrust;
+import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.ReplicaConfig;
 import java.time.Instant;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package io.nxbft.server.clients;
 
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.server.disk.Journal;
 import io.nxbft.server.threads.Threads;

@@ -1,10 +1,10 @@
 package io.nxbft.server.clients;
 
-import io.nxbft.client.internal.wire.ClientMessage;
-import io.nxbft.client.internal.wire.SignedStatement;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Request;
+import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Signature;
 import io.nxbft.internal.crypto.SigningKey;

@@ -1,7 +1,7 @@
 package io.nxbft.server.config;
 
-import io.nxbft.client.internal.config.Pem;
-import io.nxbft.client.internal.tls.Holder;
+import io.nxbft.net.config.Pem;
+import io.nxbft.net.tls.Holder;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;

@@ -1,8 +1,8 @@
 package io.nxbft.server.config;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.net.config.TextFiles;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,8 +1,6 @@
 package io.nxbft.server.config;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.AttestationPolicy;
@@ -10,6 +8,8 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;

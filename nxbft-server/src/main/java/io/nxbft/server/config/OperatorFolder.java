@@ -1,11 +1,6 @@
 package io.nxbft.server.config;
 
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.config.FederationFile;
-import io.nxbft.client.internal.config.Pem;
-import io.nxbft.client.internal.config.TextFiles;
-import io.nxbft.client.internal.session.Credentials;
-import io.nxbft.client.internal.tls.Holder;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.SigningKey;
@@ -14,6 +9,11 @@ import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.Credentials;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Pem;
+import io.nxbft.net.config.TextFiles;
+import io.nxbft.net.tls.Holder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,11 +1,11 @@
 package io.nxbft.server.config;
 
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.config.Section;
 import io.nxbft.core.host.Settings;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.Section;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;

@@ -3,8 +3,7 @@ package io.nxbft.server.config;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Service;
 import io.nxbft.internal.federation.Application;
-import io.nxbft.server.kv.KeyValueStore;
-import io.nxbft.server.kv.NoOp;
+import io.nxbft.internal.kv.BuiltInServices;
 import java.net.MalformedURLException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -29,7 +28,8 @@ public final class Services {
         } catch (ServiceConfigurationError | LinkageError e) {
             throw new ConfigurationException("the application in " + jar + " cannot be loaded: " + e.getMessage(), e);
         }
-        found.addAll(List.of(KeyValueStore.SERVICE, NoOp.SERVICE));
+        ServiceLoader.load(BuiltInServices.class, Services.class.getClassLoader())
+                .forEach(shipped -> found.addAll(shipped.services()));
         return found.stream()
                 .filter(service -> service.name().equals(name))
                 .findFirst()

@@ -1,12 +1,12 @@
 package io.nxbft.server.config;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.disk.Blobs;
 import io.nxbft.server.disk.DataFolder;
 import java.io.IOException;

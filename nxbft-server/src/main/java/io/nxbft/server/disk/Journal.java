@@ -1,6 +1,6 @@
 package io.nxbft.server.disk;
 
-import io.nxbft.client.internal.wire.JournalEntry;
+import io.nxbft.internal.client.JournalEntry;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import java.io.IOException;

@@ -1,12 +1,12 @@
 package io.nxbft.server.enclave;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.SgxEvidence;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.QuoteException;
+import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -1,8 +1,6 @@
 package io.nxbft.server.enclave;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.Pem;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Platform;
@@ -17,6 +15,8 @@ import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.net.config.Pem;
+import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;

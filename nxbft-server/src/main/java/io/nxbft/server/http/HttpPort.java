@@ -5,18 +5,17 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.ssl.SslHandler;
 import io.nxbft.api.Principal;
-import io.nxbft.client.internal.kv.KvCommand;
-import io.nxbft.client.internal.net.Transport;
-import io.nxbft.client.internal.tls.Holder;
-import io.nxbft.client.internal.tls.Tls;
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.net.connection.Transport;
+import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.Tls;
 import io.nxbft.server.clients.Calls;
 import io.nxbft.server.clients.Doorman;
 import io.nxbft.server.clients.Gate;
 import io.nxbft.server.config.ReplicaConfig;
-import io.nxbft.server.kv.KeyValueStore;
 import io.nxbft.server.net.Listener;
 import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
@@ -76,7 +75,7 @@ public final class HttpPort {
         String path = exchange.path();
         if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/")) {
             Application application = doorman.lineage().newest().application();
-            if (!application.name().equals(KeyValueStore.SERVICE.name())) {
+            if (!application.name().equals(KvCommand.APPLICATION)) {
                 throw new Problem(
                         404,
                         "no-route",

@@ -2,9 +2,8 @@ package io.nxbft.server.http;
 
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.api.Principal;
-import io.nxbft.client.KeyValueClient;
-import io.nxbft.client.internal.kv.KvCommand;
-import io.nxbft.client.internal.kv.KvResult;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvResult;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
 
@@ -50,7 +49,7 @@ final class KvRoutes {
                 key(exchange.query().getOrDefault("after", ""), "'after'", 0),
                 unset ? USUAL_PAGE_KEYS : (int) exchange.number("limit", USUAL_PAGE_KEYS, 1, KvCommand.MAX_PAGE_KEYS));
         return orders.run(principal, exchange, command, result -> {
-            KeyValueClient.Page page = KvResult.decode(result).page();
+            KvResult.Page page = KvResult.decode(result).page();
             return Responses.json(Json.text(Json.object("keys", page.keys(), "more", page.more())));
         });
     }

@@ -2,9 +2,9 @@ package io.nxbft.server.http;
 
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.api.Principal;
-import io.nxbft.client.Receipt;
-import io.nxbft.client.internal.wire.ClientMessage;
 import io.nxbft.core.message.Request;
+import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
@@ -12,6 +12,7 @@ import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.net.config.Pem;
 import io.nxbft.server.clients.Doorman;
 import io.nxbft.server.clients.Gate;
 import java.nio.charset.StandardCharsets;
@@ -127,10 +128,7 @@ final class Orders {
                     : new Problem(409, "command-failed", cause);
         }
         FullHttpResponse response = answer.receipt().length > 0
-                ? Responses.text(
-                        200,
-                        "application/x-pem-file",
-                        Receipt.fromBytes(answer.receipt()).toText())
+                ? Responses.text(200, "application/x-pem-file", Pem.encode(SignedStatement.PEM_LABEL, answer.receipt()))
                 : presenter.apply(result);
         response.headers().set("NxBFT-Position", reply.position());
         return response;

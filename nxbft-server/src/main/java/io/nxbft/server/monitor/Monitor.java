@@ -2,10 +2,10 @@ package io.nxbft.server.monitor;
 
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.FullHttpResponse;
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.core.Picture;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Outcome;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.clients.Traffic;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.http.Exchange;

@@ -1,6 +1,6 @@
 package io.nxbft.server.node;
 
-import io.nxbft.client.internal.net.Transport;
+import io.nxbft.net.connection.Transport;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.threads.Threads;
 import java.util.ArrayDeque;

@@ -1,8 +1,8 @@
 package io.nxbft.server.node;
 
-import io.nxbft.client.internal.config.Section;
-import io.nxbft.client.internal.config.TextFiles;
 import io.nxbft.core.host.Event;
+import io.nxbft.net.config.Section;
+import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.config.OperatorFolder;
 import java.io.IOException;
 import java.nio.file.Files;

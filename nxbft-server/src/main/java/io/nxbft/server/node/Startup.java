@@ -1,14 +1,14 @@
 package io.nxbft.server.node;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.Differences;
-import io.nxbft.client.internal.config.TextFiles;
-import io.nxbft.client.internal.net.Transport;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.net.config.Differences;
+import io.nxbft.net.config.TextFiles;
+import io.nxbft.net.connection.Transport;
 import io.nxbft.server.ReplicaFailedException;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,8 +1,8 @@
 package io.nxbft.server.node;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.client.internal.config.Pem;
 import io.nxbft.core.host.Event;
+import io.nxbft.net.config.Pem;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.enclave.Enclaves;

@@ -3,14 +3,14 @@ package io.nxbft.server.peer;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.WriteBufferWaterMark;
-import io.nxbft.client.internal.config.Differences;
-import io.nxbft.client.internal.net.Connection;
-import io.nxbft.client.internal.tls.Holder;
-import io.nxbft.client.internal.tls.Tls;
 import io.nxbft.core.message.Wire;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.net.config.Differences;
+import io.nxbft.net.connection.Connection;
+import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.Tls;
 import org.jspecify.annotations.Nullable;
 
 /** One connection to one peer. Frames are decoded, hashed and verified here, off the protocol's thread. */

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.Receipt;
-import io.nxbft.client.internal.kv.KvResult;
-import io.nxbft.server.kv.KeyValueStore;
+import io.nxbft.internal.kv.KvResult;
+import io.nxbft.kv.KeyValueStore;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -3,8 +3,8 @@ package io.nxbft.sim.kit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.nxbft.client.internal.config.FederationFile;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.config.ReplicaConfig;
 import java.io.File;
 import java.io.IOException;

@@ -2,7 +2,7 @@ package io.nxbft.client.internal.session;
 
 import io.nxbft.api.NotExecutedException;
 import io.nxbft.client.ClientModel;
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;

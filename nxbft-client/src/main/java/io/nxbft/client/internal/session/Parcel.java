@@ -1,6 +1,6 @@
 package io.nxbft.client.internal.session;
 
-import io.nxbft.client.internal.wire.ClientMessage;
+import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.request.Batch;

@@ -1,5 +1,0 @@
-/** Internal. The files that people write and hand around: read strictly, and refused with the line and the cause. */
-@NullMarked
-package io.nxbft.client.internal.config;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Internal. The commands and results of the built-in store, as bytes. */
-@NullMarked
-package io.nxbft.client.internal.kv;
-
-import org.jspecify.annotations.NullMarked;

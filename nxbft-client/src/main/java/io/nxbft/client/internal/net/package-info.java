@@ -1,5 +1,0 @@
-/** Internal. What the client's and the server's connections share: event loops, frames and redialling. */
-@NullMarked
-package io.nxbft.client.internal.net;
-
-import org.jspecify.annotations.NullMarked;

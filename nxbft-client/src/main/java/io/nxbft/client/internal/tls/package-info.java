@@ -1,5 +1,0 @@
-/** Internal. Mutual TLS 1.3 without a central authority: each operator certifies its own replica and its own clients. */
-@NullMarked
-package io.nxbft.client.internal.tls;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,24 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.nxbft</groupId>
+    <artifactId>nxbft</artifactId>
+    <version>1.0.0</version>
+  </parent>
+  <artifactId>nxbft-kv</artifactId>
+  <description>The built-in store.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-wire</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>

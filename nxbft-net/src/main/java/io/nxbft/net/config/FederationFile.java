@@ -1,0 +1,243 @@
+package io.nxbft.net.config;
+
+import io.nxbft.api.ConfigurationException;
+import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.VerifyingKey;
+import io.nxbft.internal.federation.Address;
+import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Member;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The founding charter as {@code federation.toml}, the members' cards that it is assembled from, and the certified
+ * changes that may lie beside it.
+ */
+public final class FederationFile {
+    public static final String NAME = "federation.toml";
+
+    private static final int VERSION = 1;
+    private static final String CHANGES_LABEL = "NXBFT CHANGES";
+    private static final Pattern HEX_32 = Pattern.compile("[0-9a-fA-F]{64}");
+    private static final String[] MEMBER_KEYS = {"name", "replica_key", "peers", "clients", "http", "authority"};
+
+    private FederationFile() {}
+
+    /** What operators read to each other: the first 128 bits of the federation's id. */
+    public static String fingerprint(Charter founding) {
+        return founding.digest().toString().substring(0, 32).replaceAll("(.{4})(?!$)", "$1-");
+    }
+
+    public static Charter read(Path file) {
+        Section root =
+                Section.read(file, VERSION, "name", "inherits", "application", "attestation", "limits", "member");
+        Section application = root.section("application", "name", "version");
+        List<Member> members = root.sections("member", MEMBER_KEYS).stream()
+                .map(FederationFile::member)
+                .toList();
+        Application app =
+                application.checked("", () -> new Application(application.text("name"), application.text("version")));
+        AttestationPolicy policy = policy(root);
+        Limits limits = limits(root);
+        Digest inheritance = root.has("inherits") ? root.value("inherits", FederationFile::digest) : Digest.ZERO;
+        return root.checked("", () -> new Charter(root.text("name"), 0, members, app, policy, limits, inheritance));
+    }
+
+    /** The charter, with the changes in the file beside it if there is one. */
+    public static Lineage readLineage(Path file) {
+        Lineage founded = new Lineage(read(file));
+        Path changes = changesFile(file);
+        if (!Files.exists(changes)) {
+            return founded;
+        }
+        try {
+            Lineage changed = Decoder.whole(Pem.read(changes, CHANGES_LABEL), in -> {
+                in.version("it", VERSION);
+                return Lineage.decode(in);
+            });
+            if (changed.federation().equals(founded.federation())) {
+                return changed;
+            }
+            throw new ConfigurationException(file + " is not the file that " + changes + " continues: "
+                    + Differences.between(founded.founding(), "the former", changed.founding(), "the latter"));
+        } catch (MalformedException e) {
+            throw new ConfigurationException(changes + " cannot be used: " + e.getMessage(), e);
+        }
+    }
+
+    public static Path changesFile(Path federationFile) {
+        return federationFile.resolveSibling("federation.changes");
+    }
+
+    public static void writeChanges(Path file, Lineage lineage) {
+        TextFiles.replace(
+                file,
+                Pem.encode(CHANGES_LABEL, new Encoder().u8(VERSION).put(lineage).toBytes()));
+    }
+
+    /** Writes all public files into a folder. HTTP clients trust its {@code ca.pem}. */
+    public static void export(Lineage lineage, Path folder) {
+        Path file = folder.resolve(NAME);
+        if (!Files.exists(file) || !read(file).equals(lineage.founding())) {
+            TextFiles.create(file, text(lineage.founding()));
+        }
+        TextFiles.replace(folder.resolve("ca.pem"), authorities(lineage.newest()));
+        if (!lineage.changes().isEmpty()) {
+            writeChanges(changesFile(file), lineage);
+        }
+    }
+
+    private static String authorities(Charter charter) {
+        return charter.members().stream()
+                .map(member -> Pem.encode(Pem.CERTIFICATE, member.authority().toArray()))
+                .collect(Collectors.joining());
+    }
+
+    public static Member readCard(Path file) {
+        Section root = Section.read(file, VERSION, "member");
+        List<Section> members = root.sections("member", MEMBER_KEYS);
+        if (members.size() != 1) {
+            throw new ConfigurationException(file + " is not a member card: it has " + members.size() + " members");
+        }
+        return member(members.get(0));
+    }
+
+    public static String card(Member member) {
+        return "# A member card. It is public.\nformat = " + VERSION + "\n" + text(member);
+    }
+
+    public static String text(Charter charter) {
+        AttestationPolicy policy = charter.policy();
+        Limits limits = charter.limits();
+        List<String> lines = new ArrayList<>(List.of(
+                "# The founding charter: public, the same for all, and never edited. Its fingerprint is",
+                "# " + fingerprint(charter),
+                "format = " + VERSION,
+                "name = " + Section.quote(charter.name())
+                        + (charter.inheritance().equals(Digest.ZERO)
+                                ? ""
+                                : "\ninherits = "
+                                        + Section.quote(charter.inheritance().toString())),
+                "\n[application]",
+                "name = " + Section.quote(charter.application().name()),
+                "version = " + Section.quote(charter.application().version()),
+                "\n[attestation]",
+                "platform = " + Section.quote(policy.platform().toString())));
+        if (policy.platform() == AttestationPolicy.Kind.SGX) {
+            lines.add("measurements = "
+                    + Section.quote(
+                            policy.measurements().stream().map(Digest::toString).toList()));
+            lines.add("tcb_states = " + Section.quote(policy.tcbStates()));
+            lines.add("root = " + certificate(policy.root()));
+        }
+        lines.addAll(List.of(
+                "\n[limits]",
+                "epoch_bytes = " + limits.epochBytes(),
+                "epoch_vertices = " + limits.epochVertices(),
+                "snapshot_bytes = " + limits.snapshotBytes(),
+                "sessions = " + limits.sessions(),
+                "session_bytes = " + limits.sessionBytes(),
+                "lifetime_ms = " + limits.lifetimeMillis(),
+                "idempotency_ms = " + limits.idempotencyMillis() + "\n"));
+        return String.join("\n", lines)
+                + charter.members().stream().map(FederationFile::text).collect(Collectors.joining());
+    }
+
+    private static String text(Member member) {
+        return String.join(
+                "\n",
+                "\n[[member]]",
+                "name = " + Section.quote(member.name()),
+                "replica_key = " + Section.quote(member.replicaKey().toString()),
+                "peers = " + Section.quote(member.peers().toString()),
+                "clients = " + Section.quote(member.clients().toString()),
+                "http = " + Section.quote(member.http().toString()),
+                "authority = " + certificate(member.authority()) + "\n");
+    }
+
+    private static String certificate(Bytes der) {
+        return "'''\n" + Pem.encode(Pem.CERTIFICATE, der.toArray()) + "'''";
+    }
+
+    private static Member member(Section table) {
+        VerifyingKey key = table.value("replica_key", FederationFile::replicaKey);
+        Bytes authority = table.value("authority", FederationFile::certificate);
+        Address peers = table.value("peers", Address::parse);
+        Address clients = table.value("clients", Address::parse);
+        Address http = table.value("http", Address::parse);
+        return table.value("name", name -> new Member(name, key, authority, peers, clients, http));
+    }
+
+    private static VerifyingKey replicaKey(String hex) {
+        VerifyingKey key = Decoder.whole(digest(hex).toBytes(), VerifyingKey::decode);
+        if (!key.isUsable()) {
+            throw new IllegalArgumentException("it is not an Ed25519 public key");
+        }
+        return key;
+    }
+
+    public static Digest digest(String hex) {
+        if (!HEX_32.matcher(hex).matches()) {
+            throw new IllegalArgumentException("it must be 64 hexadecimal digits");
+        }
+        return Decoder.whole(HexFormat.of().parseHex(hex), Digest::decode);
+    }
+
+    private static Bytes certificate(String pem) {
+        byte[] der = Pem.decode(pem, Pem.CERTIFICATE);
+        Pem.certificate(der);
+        return Bytes.copyOf(der);
+    }
+
+    private static AttestationPolicy policy(Section root) {
+        Section table = root.section("attestation", "platform", "measurements", "tcb_states", "root");
+        String platform = table.text("platform", "software");
+        List<Digest> measurements = table.values("measurements", FederationFile::digest);
+        List<String> states = table.values("tcb_states", state -> state);
+        Bytes anchor = table.has("root") ? table.value("root", FederationFile::certificate) : Bytes.EMPTY;
+        return table.checked("platform", () -> {
+            AttestationPolicy.Kind kind = Stream.of(AttestationPolicy.Kind.values())
+                    .filter(known -> known.toString().equals(platform))
+                    .findFirst()
+                    .orElseThrow(() -> new IllegalArgumentException("it must be \"software\" or \"sgx\""));
+            return new AttestationPolicy(kind, measurements, states, anchor);
+        });
+    }
+
+    private static Limits limits(Section root) {
+        Section table = root.section(
+                "limits",
+                "epoch_bytes",
+                "epoch_vertices",
+                "snapshot_bytes",
+                "sessions",
+                "session_bytes",
+                "lifetime_ms",
+                "idempotency_ms");
+        Limits usual = Limits.DEFAULT;
+        return table.checked(
+                "",
+                () -> new Limits(
+                        table.number("epoch_bytes", usual.epochBytes(), 0, Long.MAX_VALUE),
+                        (int) table.number("epoch_vertices", usual.epochVertices(), 0, Integer.MAX_VALUE),
+                        table.number("snapshot_bytes", usual.snapshotBytes(), 0, Long.MAX_VALUE),
+                        (int) table.number("sessions", usual.sessions(), 0, Integer.MAX_VALUE),
+                        table.number("session_bytes", usual.sessionBytes(), 0, Long.MAX_VALUE),
+                        table.number("lifetime_ms", usual.lifetimeMillis(), 0, Long.MAX_VALUE),
+                        table.number("idempotency_ms", usual.idempotencyMillis(), 0, Long.MAX_VALUE)));
+    }
+}

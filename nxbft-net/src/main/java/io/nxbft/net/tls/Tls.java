@@ -1,0 +1,95 @@
+package io.nxbft.net.tls;
+
+import io.netty.channel.Channel;
+import io.netty.handler.ssl.ClientAuth;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
+import io.nxbft.api.ConfigurationException;
+import io.nxbft.net.config.Pem;
+import io.nxbft.net.connection.Transport;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.PrivateKey;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import javax.net.ssl.SSLException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One side of a TLS 1.3 port. A renewed certificate file is used from the next connection on. */
+public final class Tls {
+    private static final Logger LOG = LoggerFactory.getLogger(Tls.class);
+    private static final long HANDSHAKE_MILLIS = 10_000;
+
+    // Every processor that matters here runs AES-128 fastest.
+    private static final List<String> CIPHERS =
+            List.of("TLS_AES_128_GCM_SHA256", "TLS_AES_256_GCM_SHA384", "TLS_CHACHA20_POLY1305_SHA256");
+
+    private final Path certificateFile;
+    private final Path keyFile;
+    private final MemberTrust trust;
+    private final boolean server;
+    private long loadedVersion;
+    private SslContext context;
+
+    public Tls(Path certificateFile, Path keyFile, MemberTrust trust, boolean server) {
+        this.certificateFile = certificateFile;
+        this.keyFile = keyFile;
+        this.trust = trust;
+        this.server = server;
+        this.loadedVersion = certificateFile.toFile().lastModified();
+        this.context = load();
+    }
+
+    /** Whether BoringSSL does the work, rather than the JDK. */
+    public static boolean isNative() {
+        return Transport.NATIVE_ALLOWED && OpenSsl.isAvailable();
+    }
+
+    public SslHandler newHandler(Channel channel) {
+        SslHandler handler = current().newHandler(channel.alloc());
+        handler.setHandshakeTimeoutMillis(HANDSHAKE_MILLIS);
+        handler.setCloseNotifyFlushTimeoutMillis(100);
+        return handler;
+    }
+
+    /** Who is at the other end. This checks again, because a resumed session skips the trust manager. */
+    public Holder identify(Channel channel) throws GeneralSecurityException, SSLException {
+        SslHandler handler = channel.pipeline().get(SslHandler.class);
+        return trust.identify((X509Certificate) handler.engine().getSession().getPeerCertificates()[0]);
+    }
+
+    private synchronized SslContext current() {
+        long version = certificateFile.toFile().lastModified();
+        if (version != loadedVersion) {
+            loadedVersion = version;
+            try {
+                context = load();
+            } catch (ConfigurationException e) {
+                LOG.warn("the earlier certificate stays in use: {}", e.getMessage());
+            }
+        }
+        return context;
+    }
+
+    private SslContext load() {
+        X509Certificate certificate = Pem.readCertificate(certificateFile);
+        PrivateKey key = Pem.readTlsKey(keyFile);
+        SslContextBuilder builder = server
+                ? SslContextBuilder.forServer(key, certificate).clientAuth(ClientAuth.REQUIRE)
+                : SslContextBuilder.forClient().keyManager(key, certificate).endpointIdentificationAlgorithm(null);
+        try {
+            return builder.sslProvider(isNative() ? SslProvider.OPENSSL : SslProvider.JDK)
+                    .protocols("TLSv1.3")
+                    .ciphers(CIPHERS)
+                    .trustManager(trust)
+                    .build();
+        } catch (SSLException e) {
+            throw new ConfigurationException(
+                    certificateFile + " and " + keyFile + " cannot be used: " + e.getMessage(), e);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+package io.nxbft.internal.client;
+
+import io.nxbft.api.Principal;
+import io.nxbft.api.StateMachine;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.codec.Encodable;
+import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Certificate;
+import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Vote;
+import io.nxbft.internal.request.Principals;
+import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.Statement;
+import java.util.List;
+
+/**
+ * The content of a receipt.
+ *
+ * @param entry the command's entry, as a {@link Reply} has it
+ * @param changes the certificates that lead from the founding charter to the one whose members signed
+ */
+public record SignedStatement(
+        long position, Principal principal, byte[] command, byte[] entry, List<Certificate> changes, List<Vote> votes)
+        implements Encodable {
+    public static final String PEM_LABEL = "NXBFT RECEIPT";
+
+    private static final int VERSION = 1;
+
+    public static SignedStatement decode(Decoder in) {
+        in.version("the receipt", VERSION);
+        SignedStatement signed = new SignedStatement(
+                in.i64(),
+                Principals.decode(in),
+                in.bytes(StateMachine.MAX_BYTES),
+                in.bytes(Reply.MAX_RESULTS_BYTES),
+                in.list(Lineage.MAX_REVISIONS, Certificate::decode),
+                Vote.decodeList(in));
+        Decoder.whole(signed.entry, result -> result.skip(Reply.length(result.varint())));
+        return signed;
+    }
+
+    public SignedStatement with(List<Vote> signatures) {
+        return new SignedStatement(position, principal, command, entry, changes, signatures);
+    }
+
+    public Statement statement() {
+        return new Statement(changes.size(), position, principal, Digest.of(command), Digest.of(entry));
+    }
+
+    @Override
+    public void encode(Encoder out) {
+        Principals.encode(principal, out.u8(VERSION).i64(position));
+        out.bytes(command).bytes(entry).list(changes).list(votes);
+    }
+}
