@@ -1,7 +1,7 @@
 package io.nxbft.cli;
 
 import io.nxbft.internal.federation.Member;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -13,6 +13,7 @@ final class CertificateCommand {
     void renew(@Mixin OperatorOptions operator, @Mixin Lifetime lifetime) {
         Member self = operator.folder().self(operator.name(), operator.lineage().newest());
         System.out.println("It is now valid until "
-                + Holder.of(operator.folder().renew(self, lifetime.duration())).expires() + ".");
+                + CertificateSubject.of(operator.folder().renew(self, lifetime.duration()))
+                        .expires() + ".");
     }
 }

@@ -107,21 +107,21 @@ final class ChangeCommand {
     @Command(name = "propose", description = "Propose a change, which counts as this operator's approval.")
     void propose(@Mixin OperatorOptions operator, @ArgGroup(multiplicity = "1") Subject subject)
             throws InterruptedException {
-        try (Council council = operator.council()) {
-            Charter current = council.agenda().current();
+        try (GovernanceClient governance = operator.governance()) {
+            Charter current = governance.agenda().current();
             Charter next = subject.apply(current, operator);
             if (Differences.ofChange(current, next).isEmpty()) {
                 throw new ConfigurationException(
                         "that is how the federation stands already, so there is nothing to change");
             }
-            approve(council, operator, current, next);
+            approve(governance, operator, current, next);
         }
     }
 
     @Command(name = "list", description = "Show the members and the open proposals.")
     void list(@Mixin OperatorOptions operator) {
-        try (Council council = operator.council()) {
-            Decree.Agenda agenda = council.agenda();
+        try (GovernanceClient governance = operator.governance()) {
+            Decree.Agenda agenda = governance.agenda();
             Charter current = agenda.current();
             System.out.println("Revision " + current.revision() + ": " + String.join(", ", current.names()) + " run "
                     + current.application() + ", and tolerate " + current.faults() + " faulty.");
@@ -135,34 +135,36 @@ final class ChangeCommand {
             @Mixin OperatorOptions operator,
             @Parameters(paramLabel = "ID", description = "As 'change list' shows it.") String id)
             throws InterruptedException {
-        try (Council council = operator.council()) {
-            Decree.Agenda agenda = council.agenda();
+        try (GovernanceClient governance = operator.governance()) {
+            Decree.Agenda agenda = governance.agenda();
             Change change = agenda.open().stream()
-                    .filter(open -> Council.id(open.next()).equalsIgnoreCase(id))
+                    .filter(open -> GovernanceClient.id(open.next()).equalsIgnoreCase(id))
                     .findFirst()
                     .orElseThrow(() -> new Failure("no open proposal has the id " + id
                             + "; it may have taken effect or lapsed, see 'nxbft change list'"));
-            approve(council, operator, agenda.current(), change.next());
+            approve(governance, operator, agenda.current(), change.next());
         }
     }
 
-    private static void approve(Council council, OperatorOptions operator, Charter current, Charter next)
+    private static void approve(GovernanceClient governance, OperatorOptions operator, Charter current, Charter next)
             throws InterruptedException {
-        Vote vote = operator.sign(current, Change.approval(council.federation(), current, next));
-        Change change = council.send(new Decree.Approve(next, vote)).open().stream()
+        Vote vote = operator.sign(current, Change.approval(governance.federation(), current, next));
+        Change change = governance.send(new Decree.Approve(next, vote)).open().stream()
                 .filter(open -> open.next().equals(next))
                 .findFirst()
                 .orElseThrow();
         System.out.println(describe(current, change));
         if (change.approvals().size() < current.quorum()) {
-            System.out.println("Other operators run: nxbft change approve --dir THEIR-FOLDER " + Council.id(next));
+            System.out.println(
+                    "Other operators run: nxbft change approve --dir THEIR-FOLDER " + GovernanceClient.id(next));
             return;
         }
         long untilNanos = System.nanoTime() + PATIENCE.toNanos();
-        while (council.engine().lineage().newest().revision() < next.revision() && System.nanoTime() - untilNanos < 0) {
+        while (governance.engine().lineage().newest().revision() < next.revision()
+                && System.nanoTime() - untilNanos < 0) {
             Thread.sleep(20);
         }
-        Lineage lineage = council.engine().lineage();
+        Lineage lineage = governance.engine().lineage();
         boolean done = lineage.newest().revision() >= next.revision();
         if (done && !lineage.charter(next.revision()).equals(next)) {
             throw new Failure("another change took effect first; propose this one again");
@@ -172,7 +174,7 @@ final class ChangeCommand {
     }
 
     private static String describe(Charter current, Change change) {
-        return Council.id(change.next()) + "  "
+        return GovernanceClient.id(change.next()) + "  "
                 + Differences.ofChange(current, change.next()).replaceAll("\\p{Cntrl}", " ") + "  [approved by "
                 + change.approvals().stream().map(Vote::member).collect(Collectors.joining(", ")) + "; "
                 + current.quorum() + " needed]";

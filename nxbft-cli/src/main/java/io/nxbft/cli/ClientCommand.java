@@ -4,7 +4,7 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Vote;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,8 @@ final class ClientCommand {
             @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
                     Path out,
             @Mixin Lifetime lifetime) {
-        Holder holder = Holder.of(operator.folder().issueClient(name, out, lifetime.duration(), operator.lineage()));
+        CertificateSubject holder = CertificateSubject.of(
+                operator.folder().issueClient(name, out, lifetime.duration(), operator.lineage()));
         System.out.println("Wrote " + out + " for " + holder.principal() + ", valid until " + holder.expires() + ".");
     }
 
@@ -47,7 +48,7 @@ final class ClientCommand {
                             description = "Only the certificate with this serial number.")
                     @Nullable
                     String only) {
-        List<Holder> revoked = operator.folder().issued().stream()
+        List<CertificateSubject> revoked = operator.folder().issued().stream()
                 .filter(holder -> holder.principal().name().equals(name))
                 .filter(holder -> only == null || holder.serial().toString(16).equalsIgnoreCase(only))
                 .toList();
@@ -55,13 +56,14 @@ final class ClientCommand {
             throw new ConfigurationException(
                     operator.name() + " has issued no such certificate to '" + name + "'; see 'nxbft client list'");
         }
-        try (Council council = operator.council()) {
-            for (Holder holder : revoked) {
+        try (GovernanceClient governance = operator.governance()) {
+            for (CertificateSubject holder : revoked) {
                 Bytes serial = Bytes.copyOf(holder.serial().toByteArray());
                 long expiresMillis = holder.expires().toEpochMilli();
                 Vote vote = operator.sign(
-                        council.agenda().current(), Decree.Revoke.digest(council.federation(), serial, expiresMillis));
-                council.send(new Decree.Revoke(serial, expiresMillis, vote));
+                        governance.agenda().current(),
+                        Decree.Revoke.digest(governance.federation(), serial, expiresMillis));
+                governance.send(new Decree.Revoke(serial, expiresMillis, vote));
                 System.out.println("Revoked " + holder.principal() + ", serial "
                         + holder.serial().toString(16) + ".");
             }

@@ -1,6 +1,6 @@
 package io.nxbft.cli;
 
-import io.nxbft.cli.load.Ledger;
+import io.nxbft.cli.load.CounterLoad;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
@@ -44,14 +44,14 @@ final class DemoCommand implements Callable<Integer> {
             try (NxbftClient client = NxbftClient.builder(federation.client())
                     .timeout(Duration.ofMinutes(2))
                     .connect()) {
-                run(processes, new Ledger(new KeyValueClient(client), 1000));
+                run(processes, new CounterLoad(new KeyValueClient(client), 1000));
             }
         }
         System.out.println("\nAll checks passed, and everything is cleaned up. Next: nxbft dev");
         return 0;
     }
 
-    private void run(Processes processes, Ledger ledger) throws InterruptedException {
+    private void run(Processes processes, CounterLoad ledger) throws InterruptedException {
         System.out.println("\nLoad: 1,000 counters, each with one increment in flight, on a cold JVM.");
         ledger.start();
         spell(ledger);
@@ -72,12 +72,12 @@ final class DemoCommand implements Callable<Integer> {
         check(processes, ledger);
     }
 
-    private void spell(Ledger ledger) throws InterruptedException {
+    private void spell(CounterLoad ledger) throws InterruptedException {
         Thread.sleep((long) (1000 * seconds));
         System.out.println("  " + ledger.meter().take().summary());
     }
 
-    private static void check(Processes processes, Ledger ledger) {
+    private static void check(Processes processes, CounterLoad ledger) {
         long writes = ledger.stopAndCheck();
         String history = processes.awaitAgreement();
         System.out.printf(

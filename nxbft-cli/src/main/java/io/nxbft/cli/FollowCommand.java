@@ -3,7 +3,7 @@ package io.nxbft.cli;
 import io.nxbft.client.ExecutedCommand;
 import io.nxbft.client.Follower;
 import io.nxbft.client.NxbftClient;
-import io.nxbft.server.http.Json;
+import io.nxbft.server.http.JsonWriter;
 import java.time.Duration;
 import java.util.Base64;
 import picocli.CommandLine.Command;
@@ -39,7 +39,7 @@ final class FollowCommand implements Runnable {
     }
 
     private static void print(ExecutedCommand command) {
-        System.out.println(Json.text(Json.object(
+        System.out.println(JsonWriter.text(JsonWriter.object(
                 "position", command.position(),
                 "time", command.time(),
                 "principal", command.principal(),

@@ -45,13 +45,13 @@ final class OperatorOptions {
     }
 
     /** Connects with the replica's own certificate, to the members that its data knows of. */
-    Council council() {
+    GovernanceClient governance() {
         Credentials credentials = folder().credentials();
         Lineage known = lineage();
         if (known.changes().size()
                 > FederationFile.readLineage(credentials.federation()).changes().size()) {
             FederationFile.writeChanges(FederationFile.changesFile(credentials.federation()), known);
         }
-        return new Council(new Engine(credentials, Options.DEFAULT));
+        return new GovernanceClient(new Engine(credentials, Options.DEFAULT));
     }
 }

@@ -2,7 +2,7 @@ package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.nxbft.cli.load.Ledger;
+import io.nxbft.cli.load.CounterLoad;
 import io.nxbft.cli.load.Load;
 import io.nxbft.cli.load.Meter;
 import io.nxbft.cli.load.NxbftBench;
@@ -88,7 +88,7 @@ class Drills {
     void gapAtACrash() throws Exception {
         try (Processes processes = Local.start(3, Limits.DEFAULT, SMALL_HEAP);
                 NxbftClient client = Local.client(processes)) {
-            Ledger ledger = new Ledger(new KeyValueClient(client), 16);
+            CounterLoad ledger = new CounterLoad(new KeyValueClient(client), 16);
             ledger.start();
             for (int victim = 0; victim < 3; victim++) {
                 Thread.sleep(4000);

@@ -2,7 +2,7 @@ package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.nxbft.cli.load.Ledger;
+import io.nxbft.cli.load.CounterLoad;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
@@ -27,7 +27,7 @@ class MembershipIT {
             try (NxbftClient client =
                     NxbftClient.builder(folder).timeout(Duration.ofMinutes(1)).connect()) {
                 Receipt before = client.executeWithReceipt(new byte[0]);
-                Ledger ledger = new Ledger(new KeyValueClient(client), 1);
+                CounterLoad ledger = new CounterLoad(new KeyValueClient(client), 1);
                 ledger.start();
 
                 add(processes, 4);

@@ -2,7 +2,7 @@ package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.nxbft.cli.load.Ledger;
+import io.nxbft.cli.load.CounterLoad;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
@@ -40,7 +40,7 @@ class ProcessIT {
             assertThat(Cli.fails(2, "replica", "--dir", files.replica(0))).contains("in use by a running replica");
 
             try (NxbftClient client = Local.client(processes)) {
-                Ledger ledger = new Ledger(new KeyValueClient(client), 4);
+                CounterLoad ledger = new CounterLoad(new KeyValueClient(client), 4);
                 ledger.start();
                 processes.signal(2, "TERM");
                 assertThat(processes

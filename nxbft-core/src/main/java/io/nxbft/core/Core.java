@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * time may call it.
  */
 public final class Core implements Protocol {
-    private final Parts parts;
+    private final Components components;
     private final Self self;
     private final Settings settings;
     private final Router router;
@@ -60,9 +60,9 @@ public final class Core implements Protocol {
     public Core(Identity identity, Settings settings, Enclave enclave, Verifier verifier, Stored stored) {
         this.self = new Self(identity, enclave, verifier);
         this.settings = settings;
-        this.parts = new Parts(self, settings, stored);
-        this.router = new Router(parts);
-        this.health = new Health(parts);
+        this.components = new Components(self, settings, stored);
+        this.router = new Router(components);
+        this.health = new Health(components);
     }
 
     @Override
@@ -76,7 +76,7 @@ public final class Core implements Protocol {
                 started = true;
                 meet();
                 followChain();
-                parts.transfer.installOwn();
+                components.transfer.installOwn();
             }
             for (Event event : events) {
                 accept(event);
@@ -96,7 +96,7 @@ public final class Core implements Protocol {
         if (state() == Status.State.FAILED) {
             return Long.MAX_VALUE;
         }
-        Epoch epoch = parts.history.current();
+        Epoch epoch = components.history.current();
         boolean walks = epoch != null && !epoch.isLoading() && canWalk();
         long backfill = epoch != null && walks ? epoch.backfill().wakeAtMillis() : Long.MAX_VALUE;
         return Math.min(Math.min(beatAtMillis, backfill), proposer == null ? Long.MAX_VALUE : proposer.wakeAtMillis());
@@ -113,9 +113,9 @@ public final class Core implements Protocol {
     }
 
     @Override
-    public Picture picture() {
-        Epoch epoch = parts.history.current();
-        return epoch == null ? Picture.NOTHING : Picture.of(epoch);
+    public DagView picture() {
+        Epoch epoch = components.history.current();
+        return epoch == null ? DagView.NOTHING : DagView.of(epoch);
     }
 
     @Override
@@ -125,31 +125,31 @@ public final class Core implements Protocol {
 
     private void accept(Event event) {
         if (event instanceof Event.Received received) {
-            if (parts.peers.heard(received.peer())) {
+            if (components.peers.heard(received.peer())) {
                 router.route(received.peer(), received.message());
             }
         } else if (event instanceof Event.Submitted submitted) {
-            parts.admission.submit(submitted.submission());
+            components.admission.submit(submitted.submission());
             refuseUnlessActive();
         } else if (event instanceof Event.Synced synced) {
             self.out().synced(synced.ticket());
         } else if (event instanceof Event.Loaded loaded) {
-            parts.history.onLoaded(loaded.epoch(), loaded.vertex());
+            components.history.onLoaded(loaded.epoch(), loaded.vertex());
         } else if (event instanceof Event.Executing executing) {
-            parts.history.onExecuting(executing.epoch());
-            parts.shelf.onExecuting(executing.epoch());
+            components.history.onExecuting(executing.epoch());
+            components.snapshots.onExecuting(executing.epoch());
         } else if (event instanceof Event.Connected connected) {
             onLinkChanged(connected.peer());
-            parts.peers.heard(connected.peer());
+            components.peers.heard(connected.peer());
             beatAtMillis = self.nowMillis();
         } else if (event instanceof Event.Disconnected disconnected) {
             onLinkChanged(disconnected.peer());
         } else if (event instanceof Event.SnapshotWritten written) {
-            parts.certifier.onWritten(written.manifest());
+            components.certifier.onWritten(written.manifest());
         } else if (event instanceof Event.TransferOpened opened) {
-            parts.transfer.onOpened(opened.epoch(), opened.chunks());
+            components.transfer.onOpened(opened.epoch(), opened.chunks());
         } else if (event instanceof Event.Installed installed) {
-            parts.transfer.onInstalled(installed.epoch(), installed.intact());
+            components.transfer.onInstalled(installed.epoch(), installed.intact());
         } else if (event instanceof Event.RestartOrdered order) {
             onRestartOrdered(order.absent());
         } else if (event instanceof Event.ChangeApproved change) {
@@ -158,8 +158,8 @@ public final class Core implements Protocol {
     }
 
     private void onLinkChanged(String peer) {
-        parts.peers.disconnected(peer);
-        Epoch epoch = parts.history.current();
+        components.peers.disconnected(peer);
+        Epoch epoch = components.history.current();
         if (epoch != null) {
             epoch.backfill().onLinkChanged(peer);
         }
@@ -169,26 +169,26 @@ public final class Core implements Protocol {
         if (state() == Status.State.ACTIVE) {
             self.out().warn("the order to restart is ignored, because the federation is running");
         } else {
-            parts.restart.order(absent);
+            components.restart.order(absent);
         }
     }
 
     private void advance() {
-        if (parts.inSetup()) {
-            parts.setup.advance();
+        if (components.inSetup()) {
+            components.setup.advance();
         }
         do {
             followChain();
             if (canWalk()) {
-                parts.history.advance();
+                components.history.advance();
             }
-        } while (seenVersion != parts.chain.version());
-        Certificate newest = parts.chain.newest();
+        } while (seenVersion != components.chain.version());
+        Certificate newest = components.chain.newest();
         if (newest != null) {
             leaveIfRemoved(newest.record());
             recover(newest.record());
         }
-        parts.records.ask(parts.history.currentNumber(), parts.history.missingLink());
+        components.records.ask(components.history.currentNumber(), components.history.missingLink());
         propose();
         health.update(proposer != null);
         refuseUnlessActive();
@@ -197,30 +197,30 @@ public final class Core implements Protocol {
 
     private void refuseUnlessActive() {
         if (state() != Status.State.ACTIVE) {
-            parts.admission.refuseQueued();
+            components.admission.refuseQueued();
         }
     }
 
     private boolean canWalk() {
-        return parts.seed.hasSeed() && !parts.transfer.isInstalling();
+        return components.seed.hasSeed() && !components.transfer.isInstalling();
     }
 
     // Runs after each event, so that no later one is judged against a record that is no longer the newest.
     private void followChain() {
-        if (seenVersion == parts.chain.version()) {
+        if (seenVersion == components.chain.version()) {
             return;
         }
-        seenVersion = parts.chain.version();
-        Certificate newest = Objects.requireNonNull(parts.chain.newest());
-        parts.seed.onNewest(newest);
+        seenVersion = components.chain.version();
+        Certificate newest = Objects.requireNonNull(components.chain.newest());
+        components.seed.onNewest(newest);
         if (newest.number() != seenNewest) {
             seenNewest = newest.number();
             meet();
-            parts.rejoin.onNewest(newest.record());
-            parts.restart.onNewest(newest.record());
+            components.rejoin.onNewest(newest.record());
+            components.restart.onNewest(newest.record());
             report(newest.record());
         }
-        parts.peers.live(any -> true).forEach(parts.history::noteHoldings);
+        components.peers.live(any -> true).forEach(components.history::noteHoldings);
     }
 
     private void report(EpochRecord newest) {
@@ -238,8 +238,8 @@ public final class Core implements Protocol {
 
     // A removed member stays a peer until an epoch without it has committed: it may hold vertices that others need.
     private void meet() {
-        Lineage lineage = parts.chain.lineage();
-        Certificate newest = parts.chain.newest();
+        Lineage lineage = components.chain.lineage();
+        Certificate newest = components.chain.newest();
         Map<String, Member> members = new TreeMap<>();
         int revision = lineage.newest().revision();
         if (revision > 0 && !(newest != null && hasCommittedUnder(revision, newest.record()))) {
@@ -247,7 +247,7 @@ public final class Core implements Protocol {
         }
         lineage.newest().members().forEach(member -> members.put(member.name(), member));
         members.remove(self.name());
-        parts.peers.setMembers(List.copyOf(members.keySet()));
+        components.peers.setMembers(List.copyOf(members.keySet()));
         self.out()
                 .add(new Effect.Meet(lineage, newest == null ? null : newest.record(), List.copyOf(members.values())));
     }
@@ -262,32 +262,32 @@ public final class Core implements Protocol {
             return;
         }
         // One that was never a member is waiting to be added.
-        boolean wasMember = parts.chain.lineage().charter(revision - 1).has(self.name());
-        if (wasMember && (parts.history.settled() == newest.number() || hasCommittedUnder(revision, newest))) {
+        boolean wasMember = components.chain.lineage().charter(revision - 1).has(self.name());
+        if (wasMember && (components.history.settled() == newest.number() || hasCommittedUnder(revision, newest))) {
             throw new Halted(Effect.Halt.Cause.REMOVED, self.name() + " has been removed from the federation");
         }
     }
 
     private void recover(EpochRecord newest) {
-        if (!parts.restart.isRunning()) {
-            parts.rejoin.advance(newest);
+        if (!components.restart.isRunning()) {
+            components.rejoin.advance(newest);
         }
-        parts.restart.advance(canWalk());
+        components.restart.advance(canWalk());
     }
 
     // A member signs in an epoch only when it holds all that came before.
     private void propose() {
-        Epoch current = parts.history.current();
+        Epoch current = components.history.current();
         if (current != null) {
-            parts.admission.moveTo(current.record());
+            components.admission.moveTo(current.record());
         }
-        Epoch epoch = parts.history.caughtUp();
-        if (epoch == null || !parts.hasKey() || !canWalk()) {
+        Epoch epoch = components.history.caughtUp();
+        if (epoch == null || !components.hasKey() || !canWalk()) {
             proposer = null;
             return;
         }
         if (proposer == null || !proposer.isFor(epoch)) {
-            proposer = new Proposer(self, settings, parts.admission, epoch);
+            proposer = new Proposer(self, settings, components.admission, epoch);
         }
         proposer.advance(motion(epoch.record(), proposer.member()));
     }
@@ -300,34 +300,34 @@ public final class Core implements Protocol {
             }
             approved = null;
         }
-        return parts.rejoin.motion(epoch.number() + member);
+        return components.rejoin.motion(epoch.number() + member);
     }
 
     // A broken connection loses messages, so all that still matters is said again on every beat.
     private void beat() {
         boolean due = self.nowMillis() >= beatAtMillis;
-        boolean moved = announced.newest() != parts.chain.newestNumber()
-                || announced.epoch() != parts.history.currentNumber()
-                || announced.fetching() != parts.transfer.epoch()
-                || announced.hasKey() != parts.hasKey();
+        boolean moved = announced.newest() != components.chain.newestNumber()
+                || announced.epoch() != components.history.currentNumber()
+                || announced.fetching() != components.transfer.epoch()
+                || announced.hasKey() != components.hasKey();
         Message.Heartbeat before = announced;
         if (due || moved) {
-            announced = parts.heartbeat();
+            announced = components.heartbeat();
             self.out().broadcast(announced);
         }
         if (due) {
             boolean resting = state() == Status.State.ACTIVE && Arrays.equals(before.toBytes(), announced.toBytes());
             beatAtMillis = self.nowMillis() + (resting ? Peers.RESTING_BEAT_MILLIS : Peers.BEAT_MILLIS);
-            if (parts.inSetup()) {
-                parts.setup.repeat();
+            if (components.inSetup()) {
+                components.setup.repeat();
             }
-            parts.seed.repeat();
-            parts.history.ballot().repeat();
-            parts.rejoin.repeat();
-            parts.restart.repeat();
-            parts.certifier.repeat();
-            parts.transfer.repeat();
-            parts.shelf.prune();
+            components.seed.repeat();
+            components.history.ballot().repeat();
+            components.rejoin.repeat();
+            components.restart.repeat();
+            components.certifier.repeat();
+            components.transfer.repeat();
+            components.snapshots.prune();
         }
     }
 }

@@ -14,15 +14,15 @@ final class Health {
     private static final long RECENT_COMMIT_MILLIS = 500;
     private static final long NO_COMMIT_MILLIS = 5000;
 
-    private final Parts parts;
+    private final Components components;
     private Status.State state = Status.State.SETUP;
     private long signingUntilMillis;
     private long committedUntilMillis;
     private long unblockedAtMillis;
     private Digest history = Digest.ZERO;
 
-    Health(Parts parts) {
-        this.parts = parts;
+    Health(Components components) {
+        this.components = components;
     }
 
     Status.State state() {
@@ -34,8 +34,8 @@ final class Health {
     }
 
     void update(boolean signing) {
-        long now = parts.self.nowMillis();
-        Epoch epoch = parts.history.current();
+        long now = components.self.nowMillis();
+        Epoch epoch = components.history.current();
         if (signing && epoch != null) {
             signingUntilMillis = now + BETWEEN_EPOCHS_MILLIS;
             boolean committed = !epoch.progress().history().equals(history);
@@ -47,10 +47,10 @@ final class Health {
                 unblockedAtMillis = now;
             }
         }
-        if (parts.inSetup()) {
+        if (components.inSetup()) {
             state = Status.State.SETUP;
             unblockedAtMillis = now;
-        } else if (!parts.hasKey() || now >= signingUntilMillis) {
+        } else if (!components.hasKey() || now >= signingUntilMillis) {
             state = Status.State.RECOVERING;
         } else {
             boolean live = now < committedUntilMillis || (seesQuorum() && now - unblockedAtMillis < NO_COMMIT_MILLIS);
@@ -59,19 +59,20 @@ final class Health {
     }
 
     Status status(String failure) {
-        Epoch epoch = parts.history.current();
+        Epoch epoch = components.history.current();
         List<Status.Peer> members = charter().names().stream().map(this::peer).toList();
         int round = epoch == null ? 0 : epoch.dag().highestRound();
         String detail = state == Status.State.FAILED ? failure : detail();
-        return new Status(state, parts.chain.newestNumber(), round, waitingFor(members), detail, members);
+        return new Status(state, components.chain.newestNumber(), round, waitingFor(members), detail, members);
     }
 
     private List<String> waitingFor(List<Status.Peer> members) {
         if (state == Status.State.ACTIVE || state == Status.State.FAILED) {
             return List.of();
         }
-        if (state == Status.State.SETUP || parts.restart.isRunning()) {
-            return others(state == Status.State.SETUP ? parts.setup.waitingFor() : parts.restart.waitingFor());
+        if (state == Status.State.SETUP || components.restart.isRunning()) {
+            return others(
+                    state == Status.State.SETUP ? components.setup.waitingFor() : components.restart.waitingFor());
         }
         // One that is up but has no key is itself waiting, so it is named only when nobody is down.
         boolean allLive = members.stream().allMatch(Status.Peer::live);
@@ -82,7 +83,7 @@ final class Health {
         if (!missing.isEmpty() || state != Status.State.STALLED) {
             return missing;
         }
-        int round = peer(parts.self.name()).round();
+        int round = peer(components.self.name()).round();
         return members.stream()
                 .filter(peer -> peer.round() < round)
                 .map(Status.Peer::name)
@@ -92,7 +93,7 @@ final class Health {
     private String detail() {
         return switch (state) {
             case ACTIVE, FAILED -> "";
-            case SETUP -> parts.setup.detail();
+            case SETUP -> components.setup.detail();
             case STALLED ->
                 "ordering needs " + charter().quorum() + " of " + charter().size() + " members";
             case RECOVERING -> recoveryDetail();
@@ -100,27 +101,28 @@ final class Health {
     }
 
     private String recoveryDetail() {
-        if (parts.self.identity().keyIn(charter()) == null) {
+        if (components.self.identity().keyIn(charter()) == null) {
             return "the newest charter that this replica knows does not list it with its key";
         }
-        if (parts.transfer.epoch() > 0) {
-            return (parts.transfer.isInstalling() ? "restoring" : "fetching") + " the snapshot before epoch "
-                    + parts.transfer.epoch();
+        if (components.transfer.epoch() > 0) {
+            return (components.transfer.isInstalling() ? "restoring" : "fetching") + " the snapshot before epoch "
+                    + components.transfer.epoch();
         }
-        if (!parts.seed.hasSeed()) {
+        if (!components.seed.hasSeed()) {
             return "asking the other members for the seed";
         }
-        if (parts.history.caughtUp() == null) {
-            return "catching up, at epoch " + parts.history.currentNumber() + " of " + parts.chain.newestNumber();
+        if (components.history.caughtUp() == null) {
+            return "catching up, at epoch " + components.history.currentNumber() + " of "
+                    + components.chain.newestNumber();
         }
-        return parts.restart.isRunning()
+        return components.restart.isRunning()
                 ? "the quorum is lost, and a restart needs every member"
                 : "asking a quorum to accept this member's new enclave key";
     }
 
     private boolean seesQuorum() {
         Charter charter = charter();
-        return parts.peers.live(Message.Heartbeat::hasKey).stream()
+        return components.peers.live(Message.Heartbeat::hasKey).stream()
                                 .filter(charter::has)
                                 .count()
                         + 1
@@ -128,23 +130,27 @@ final class Health {
     }
 
     private Status.Peer peer(String name) {
-        boolean own = name.equals(parts.self.name());
-        Message.Heartbeat said = own ? parts.heartbeat() : parts.peers.heartbeat(name);
-        Epoch epoch = parts.history.current();
+        boolean own = name.equals(components.self.name());
+        Message.Heartbeat said = own ? components.heartbeat() : components.peers.heartbeat(name);
+        Epoch epoch = components.history.current();
         int member = epoch == null ? -1 : epoch.record().charter().indexOf(name);
         int counter = epoch == null || member < 0 ? 0 : epoch.dag().clock()[member];
         int round = epoch == null || counter == 0
                 ? 0
                 : epoch.dag().get(member, counter).round();
-        return new Status.Peer(name, own || parts.peers.isLive(name), said.hasKey(), said.epoch(), round);
+        return new Status.Peer(name, own || components.peers.isLive(name), said.hasKey(), said.epoch(), round);
     }
 
     private List<String> others(List<String> names) {
-        return names.stream().filter(name -> !name.equals(parts.self.name())).toList();
+        return names.stream()
+                .filter(name -> !name.equals(components.self.name()))
+                .toList();
     }
 
     private Charter charter() {
-        Certificate newest = parts.chain.newest();
-        return newest == null ? parts.chain.lineage().newest() : newest.record().charter();
+        Certificate newest = components.chain.newest();
+        return newest == null
+                ? components.chain.lineage().newest()
+                : newest.record().charter();
     }
 }

@@ -30,7 +30,7 @@ public interface Protocol {
 
     Status status();
 
-    Picture picture();
+    DagView picture();
 
     long count(Mark mark);
 }

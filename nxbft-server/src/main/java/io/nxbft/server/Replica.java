@@ -49,7 +49,7 @@ public final class Replica implements AutoCloseable {
 
     /** {@return how the replica stands, at most a fraction of a second ago} */
     public ReplicaStatus status() {
-        return node.facts().summary();
+        return node.readings().summary();
     }
 
     /**
@@ -61,10 +61,10 @@ public final class Replica implements AutoCloseable {
      */
     public boolean awaitActive(Duration patience) throws InterruptedException {
         long untilNanos = System.nanoTime() + patience.toNanos();
-        while (!node.facts().ready() && !node.stopped().isDone() && System.nanoTime() - untilNanos < 0) {
+        while (!node.readings().ready() && !node.stopped().isDone() && System.nanoTime() - untilNanos < 0) {
             Thread.sleep(5);
         }
-        return node.facts().ready() && !node.stopped().isDone();
+        return node.readings().ready() && !node.stopped().isDone();
     }
 
     /**

@@ -2,7 +2,7 @@ package io.nxbft.cli.load;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.net.config.TextFiles;
-import io.nxbft.server.http.Json;
+import io.nxbft.server.http.JsonWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -163,7 +163,7 @@ public final class LoadOptions {
         if (json != null) {
             TextFiles.replace(
                     json,
-                    Json.text(Json.object(
+                    JsonWriter.text(JsonWriter.object(
                                     "system",
                                     system,
                                     "throughput",
@@ -186,7 +186,7 @@ public final class LoadOptions {
                                     rate,
                                     "sweep",
                                     result.sweep.entrySet().stream()
-                                            .map(step -> Json.object(
+                                            .map(step -> JsonWriter.object(
                                                     "inFlight",
                                                     step.getKey(),
                                                     "throughput",

@@ -29,20 +29,20 @@ public final class Certifier {
     private final Self self;
     private final Peers peers;
     private final Chain chain;
-    private final Shelf shelf;
+    private final SnapshotCatalog snapshots;
     private final NavigableMap<Long, Manifest> uncertified = new TreeMap<>();
     private final Map<String, NavigableMap<Long, Message.SnapshotVote>> votes = new TreeMap<>();
 
-    public Certifier(Self self, Peers peers, Chain chain, Shelf shelf) {
+    public Certifier(Self self, Peers peers, Chain chain, SnapshotCatalog snapshots) {
         this.self = self;
         this.peers = peers;
         this.chain = chain;
-        this.shelf = shelf;
+        this.snapshots = snapshots;
     }
 
     public void onWritten(Manifest manifest) {
         Certificate epoch = chain.get(manifest.epoch());
-        if (epoch == null || manifest.epoch() <= shelf.newestEpoch()) {
+        if (epoch == null || manifest.epoch() <= snapshots.newestEpoch()) {
             return;
         }
         remember(uncertified, manifest.epoch(), manifest);
@@ -57,7 +57,7 @@ public final class Certifier {
     }
 
     public void onVote(String peer, Message.SnapshotVote vote) {
-        Message.CertifiedSnapshot certified = shelf.get(vote.epoch());
+        Message.CertifiedSnapshot certified = snapshots.get(vote.epoch());
         boolean repeated = vote.equals(record(peer, vote));
         if (certified == null) {
             count(vote.epoch());
@@ -77,7 +77,7 @@ public final class Certifier {
     }
 
     public void repeat() {
-        uncertified.headMap(shelf.newestEpoch(), true).clear();
+        uncertified.headMap(snapshots.newestEpoch(), true).clear();
         NavigableMap<Long, Message.SnapshotVote> own = votes.get(self.name());
         if (own != null && !uncertified.isEmpty()) {
             own.tailMap(uncertified.firstKey()).values().forEach(self.out()::broadcast);
@@ -91,7 +91,7 @@ public final class Certifier {
     private boolean hasSkipped(long epoch) {
         Long before = uncertified.lowerKey(epoch);
         return before != null
-                && before > shelf.newestEpoch()
+                && before > snapshots.newestEpoch()
                 && !uncertified.containsKey(epoch)
                 && uncertified.lastKey() > epoch;
     }
@@ -135,7 +135,7 @@ public final class Certifier {
         }
         uncertified.headMap(own.epoch(), true).clear();
         self.out().mark(Mark.SNAPSHOT_CERTIFIED);
-        shelf.put(new Message.CertifiedSnapshot(epoch, own, signatures), () -> {});
+        snapshots.put(new Message.CertifiedSnapshot(epoch, own, signatures), () -> {});
     }
 
     private static Halted diverged(long epoch, List<Vote> signatures) {

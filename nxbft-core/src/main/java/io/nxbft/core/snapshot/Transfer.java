@@ -35,7 +35,7 @@ public final class Transfer {
     private final Peers peers;
     private final Chain chain;
     private final History history;
-    private final Shelf shelf;
+    private final SnapshotCatalog snapshots;
 
     private @Nullable Download download;
     private Message.@Nullable CertifiedSnapshot installing;
@@ -45,12 +45,12 @@ public final class Transfer {
     private long seenSteps;
     private long steppedAtMillis;
 
-    public Transfer(Self self, Peers peers, Chain chain, History history, Shelf shelf) {
+    public Transfer(Self self, Peers peers, Chain chain, History history, SnapshotCatalog snapshots) {
         this.self = self;
         this.peers = peers;
         this.chain = chain;
         this.history = history;
-        this.shelf = shelf;
+        this.snapshots = snapshots;
     }
 
     /** While it is, no commit may reach the executor. */
@@ -66,7 +66,7 @@ public final class Transfer {
 
     /** Restores the newest snapshot on this member's own disk, if that is ahead of its executor. */
     public void installOwn() {
-        installing = shelf.newestEpoch() > history.currentNumber() ? shelf.get(shelf.newestEpoch()) : null;
+        installing = snapshots.newestEpoch() > history.currentNumber() ? snapshots.get(snapshots.newestEpoch()) : null;
         fetched = false;
         if (installing != null) {
             self.out().add(install(installing));
@@ -80,16 +80,16 @@ public final class Transfer {
         if (!intact) {
             self.out().mark(Mark.SNAPSHOT_DAMAGED);
             self.out().warn("the snapshot before epoch " + epoch + " is damaged; it will be replaced from the peers");
-            shelf.discard(epoch);
+            snapshots.discard(epoch);
             installOwn();
             return;
         }
         chain.add(snapshot.epoch());
         history.resumeAt(snapshot.epoch());
         if (fetched) {
-            shelf.jumpedTo(epoch);
+            snapshots.jumpedTo(epoch);
         } else {
-            shelf.onExecuting(epoch);
+            snapshots.onExecuting(epoch);
         }
     }
 
@@ -205,7 +205,7 @@ public final class Transfer {
         fetched = true;
         self.out().mark(Mark.SNAPSHOT_FETCHED);
         self.out().add(new Effect.FinishTransfer(snapshot.manifest()));
-        shelf.put(snapshot, () -> self.out().add(install(snapshot)));
+        snapshots.put(snapshot, () -> self.out().add(install(snapshot)));
     }
 
     private static Effect install(Message.CertifiedSnapshot snapshot) {

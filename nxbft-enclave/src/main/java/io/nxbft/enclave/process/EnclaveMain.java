@@ -75,8 +75,8 @@ public final class EnclaveMain {
         out.flush();
         Frames frames = new Frames(in, out);
         try {
-            Dispatcher dispatcher =
-                    new Dispatcher(Frames.whole(frames.read(), request -> open(kind, platform, request)));
+            CallHandler dispatcher =
+                    new CallHandler(Frames.whole(frames.read(), request -> open(kind, platform, request)));
             frames.write(Frames.begin(Call.Answer.DONE));
             while (true) {
                 frames.write(dispatcher.answer(frames.read()));

@@ -1,7 +1,7 @@
 package io.nxbft.lab.baseline;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
@@ -113,8 +113,8 @@ public abstract class Baseline implements Protocol {
     }
 
     @Override
-    public final Picture picture() {
-        return Picture.NOTHING;
+    public final DagView picture() {
+        return DagView.NOTHING;
     }
 
     @Override

@@ -43,9 +43,9 @@ public final class Calibration {
         Path file = Files.createTempFile("nxbft-", ".log");
         double message;
         double wireByte;
-        try (Rally rally = new Rally()) {
-            message = rally.nanos(200);
-            wireByte = (rally.nanos(FRAME_BYTES) - message) / FRAME_BYTES;
+        try (LinkEcho echo = new LinkEcho()) {
+            message = echo.nanos(200);
+            wireByte = (echo.nanos(FRAME_BYTES) - message) / FRAME_BYTES;
         }
         try (FileChannel disk = DirectFiles.open(file, StandardOpenOption.WRITE)) {
             double batch = nanos(() -> paths.execute(1));

@@ -1,6 +1,6 @@
 package io.nxbft.lab.real;
 
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
@@ -81,7 +81,7 @@ final class Delayed implements Protocol {
     }
 
     @Override
-    public Picture picture() {
+    public DagView picture() {
         return core.picture();
     }
 

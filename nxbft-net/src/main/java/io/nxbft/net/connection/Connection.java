@@ -7,7 +7,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.nxbft.internal.codec.MalformedException;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
 import java.nio.channels.ClosedChannelException;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +34,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     }
 
     /** The handshake is done, and this is who is there. */
-    protected abstract void onOpen(Holder holder);
+    protected abstract void onOpen(CertificateSubject holder);
 
     /** Any exception closes the connection. */
     protected abstract void onFrame(byte[] content);

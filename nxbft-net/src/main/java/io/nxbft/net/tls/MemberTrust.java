@@ -16,18 +16,18 @@ import javax.net.ssl.X509ExtendedTrustManager;
 /** Accepts a certificate only from the authority of the very operator that it names. Host names play no part. */
 public final class MemberTrust extends X509ExtendedTrustManager {
     private final Supplier<? extends Collection<Member>> members;
-    private final Set<Holder.Role> roles;
+    private final Set<CertificateSubject.Role> roles;
 
     /** Asks for the members at each handshake, since they change. */
-    public MemberTrust(Supplier<? extends Collection<Member>> members, Holder.Role... roles) {
+    public MemberTrust(Supplier<? extends Collection<Member>> members, CertificateSubject.Role... roles) {
         this.members = members;
         this.roles = Set.of(roles);
     }
 
-    public Holder identify(X509Certificate certificate) throws CertificateException {
-        Holder holder;
+    public CertificateSubject identify(X509Certificate certificate) throws CertificateException {
+        CertificateSubject holder;
         try {
-            holder = Holder.of(certificate);
+            holder = CertificateSubject.of(certificate);
         } catch (IllegalArgumentException e) {
             throw new CertificateException(e.getMessage(), e);
         }

@@ -57,7 +57,7 @@ public final class Tls {
     }
 
     /** Who is at the other end. This checks again, because a resumed session skips the trust manager. */
-    public Holder identify(Channel channel) throws GeneralSecurityException, SSLException {
+    public CertificateSubject identify(Channel channel) throws GeneralSecurityException, SSLException {
         SslHandler handler = channel.pipeline().get(SslHandler.class);
         return trust.identify((X509Certificate) handler.engine().getSession().getPeerCertificates()[0]);
     }

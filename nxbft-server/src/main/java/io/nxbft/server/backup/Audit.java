@@ -7,7 +7,7 @@ import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
-import io.nxbft.core.snapshot.Shelf;
+import io.nxbft.core.snapshot.SnapshotCatalog;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.Lineage;
@@ -57,7 +57,7 @@ public final class Audit {
 
     public void run() throws IOException {
         checkCertificates();
-        for (Message.CertifiedSnapshot snapshot : Shelf.stored(stored).values()) {
+        for (Message.CertifiedSnapshot snapshot : SnapshotCatalog.stored(stored).values()) {
             checkSnapshot(snapshot);
         }
         for (Map.Entry<Long, Path> log :
@@ -69,7 +69,8 @@ public final class Audit {
     /** The file of the newest certified snapshot, after checking it and all that trust in it rests on. */
     public Path newestSnapshot() throws IOException {
         checkCertificates();
-        Map.Entry<Long, Message.CertifiedSnapshot> newest = Shelf.stored(stored).lastEntry();
+        Map.Entry<Long, Message.CertifiedSnapshot> newest =
+                SnapshotCatalog.stored(stored).lastEntry();
         if (newest == null) {
             throw new Finding(data, "it holds no certified snapshot");
         }

@@ -3,7 +3,7 @@ package io.nxbft.server.backup;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Stored;
-import io.nxbft.core.snapshot.Shelf;
+import io.nxbft.core.snapshot.SnapshotCatalog;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.config.LocalFederation;
@@ -99,7 +99,7 @@ public final class Backup {
 
     private static List<Path> largeFiles(Path data, Map<String, byte[]> blobs) throws IOException {
         Stored stored = new Stored(blobs, Set.of());
-        NavigableSet<Long> snapshots = Shelf.stored(stored).navigableKeySet();
+        NavigableSet<Long> snapshots = SnapshotCatalog.stored(stored).navigableKeySet();
         NavigableSet<Long> epochs = Chain.stored(stored).navigableKeySet();
         List<Path> files = new ArrayList<>();
         snapshots.forEach(epoch -> files.add(SnapshotFiles.file(data.resolve(DataFolder.SNAPSHOTS), epoch)));

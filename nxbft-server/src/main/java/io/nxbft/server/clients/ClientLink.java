@@ -11,7 +11,7 @@ import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.connection.Connection;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
 import java.util.Objects;
 import java.util.Queue;
@@ -28,7 +28,7 @@ final class ClientLink extends Connection {
     private final ClientPort port;
     private final Queue<ClientMessage> outgoing = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean flushing = new AtomicBoolean();
-    private final Gate.Answers answers = this::post;
+    private final AdmissionWindow.Answers answers = this::post;
     private @Nullable Principal principal;
     private int revision = -1;
 
@@ -49,8 +49,8 @@ final class ClientLink extends Connection {
     }
 
     @Override
-    protected void onOpen(Holder holder) {
-        String refusal = port.doorman().refusal(channel(), holder);
+    protected void onOpen(CertificateSubject holder) {
+        String refusal = port.access().refusal(channel(), holder);
         if (refusal == null) {
             principal = holder.principal();
         } else {
@@ -63,7 +63,7 @@ final class ClientLink extends Connection {
         Principal caller = Objects.requireNonNull(principal);
         try {
             if (content[0] == ClientMessage.BATCH && revision >= 0) {
-                port.gate().submit(Request.of(caller, content, 1, content.length - 1), answers);
+                port.window().submit(Request.of(caller, content, 1, content.length - 1), answers);
             } else {
                 onMessage(caller, ClientMessage.decode(content));
             }
@@ -74,9 +74,9 @@ final class ClientLink extends Connection {
 
     private void onMessage(Principal caller, ClientMessage message) {
         if (message instanceof ClientMessage.Ping ping) {
-            if (!ping.federation().equals(port.doorman().lineage().federation())) {
+            if (!ping.federation().equals(port.access().lineage().federation())) {
                 dismiss("the client's federation.toml is not the replica's, whose fingerprint is "
-                        + FederationFile.fingerprint(port.doorman().lineage().founding()));
+                        + FederationFile.fingerprint(port.access().lineage().founding()));
                 return;
             }
             revision = ping.revision();
@@ -90,7 +90,7 @@ final class ClientLink extends Connection {
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        port.gate().wakeCore();
+        port.window().wakeCore();
     }
 
     // A client that does not read its replies is not read either.

@@ -12,16 +12,21 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The port of the client library. */
 public final class ClientPort {
-    private final Doorman doorman;
-    private final Gate gate;
-    private final Calls calls;
+    private final ClientAccess access;
+    private final AdmissionWindow window;
+    private final LocalCalls calls;
     private final Listener listener;
     private final Set<ClientLink> links = ConcurrentHashMap.newKeySet();
 
     public ClientPort(
-            EventLoopGroup group, ReplicaConfig.Ports limits, Tls tls, Doorman doorman, Gate gate, Calls calls) {
-        this.doorman = doorman;
-        this.gate = gate;
+            EventLoopGroup group,
+            ReplicaConfig.Ports limits,
+            Tls tls,
+            ClientAccess access,
+            AdmissionWindow window,
+            LocalCalls calls) {
+        this.access = access;
+        this.window = window;
         this.calls = calls;
         this.listener = new Listener("clients", group, limits, channel -> {
             ClientLink link = new ClientLink(channel, tls, this, limits.idleMillis());
@@ -40,26 +45,26 @@ public final class ClientPort {
     }
 
     ClientMessage.Pong pong(int knownRevision) {
-        List<Certificate> changes = doorman.lineage().changes().stream()
+        List<Certificate> changes = access.lineage().changes().stream()
                 .skip(knownRevision)
                 .limit(ClientMessage.Pong.MAX_CHANGES)
                 .toList();
-        return new ClientMessage.Pong(System.currentTimeMillis(), gate.isReady(), changes);
+        return new ClientMessage.Pong(System.currentTimeMillis(), window.isReady(), changes);
     }
 
     void closed(ClientLink link) {
         links.remove(link);
     }
 
-    Doorman doorman() {
-        return doorman;
+    ClientAccess access() {
+        return access;
     }
 
-    Gate gate() {
-        return gate;
+    AdmissionWindow window() {
+        return window;
     }
 
-    Calls calls() {
+    LocalCalls calls() {
         return calls;
     }
 }

@@ -31,7 +31,7 @@ public final class Receipts {
     // A peer's signature often arrives before this replica has executed the request.
     private static final int EARLY_PER_MEMBER = 8192;
 
-    private record Awaited(SignedStatement unsigned, Reply reply, Gate.Answers answers, long sinceNanos) {}
+    private record Awaited(SignedStatement unsigned, Reply reply, AdmissionWindow.Answers answers, long sinceNanos) {}
 
     private final Identity identity;
     private final Supplier<Lineage> lineage;
@@ -71,7 +71,7 @@ public final class Receipts {
     }
 
     /** Called by the executor. The gate's window bounds what is open. */
-    synchronized void collect(Request request, Reply reply, Gate.Answers answers) {
+    synchronized void collect(Request request, Reply reply, AdmissionWindow.Answers answers) {
         List<Certificate> changes = lineage.get().changes().subList(0, revision);
         SignedStatement unsigned = new SignedStatement(
                 reply.position(), request.principal(), request.firstCommand(), reply.results(), changes, List.of());

@@ -1,7 +1,7 @@
 package io.nxbft.server.config;
 
 import io.nxbft.net.config.Pem;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;
@@ -66,10 +66,14 @@ public record Authority(String operator, PrivateKey key, X509Certificate certifi
 
     /** Certifies a key. A replica's certificate also names its hosts, which HTTP clients check. */
     public X509Certificate issue(
-            Holder.Role role, String name, PublicKey subjectKey, Duration lifetime, Collection<String> hosts) {
+            CertificateSubject.Role role,
+            String name,
+            PublicKey subjectKey,
+            Duration lifetime,
+            Collection<String> hosts) {
         X500Name issuer =
                 X500Name.getInstance(certificate.getSubjectX500Principal().getEncoded());
-        KeyPurposeId[] purposes = role == Holder.Role.REPLICA
+        KeyPurposeId[] purposes = role == CertificateSubject.Role.REPLICA
                 ? new KeyPurposeId[] {KeyPurposeId.id_kp_serverAuth, KeyPurposeId.id_kp_clientAuth}
                 : new KeyPurposeId[] {KeyPurposeId.id_kp_clientAuth};
         GeneralName[] names = hosts.stream()

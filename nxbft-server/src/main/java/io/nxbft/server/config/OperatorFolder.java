@@ -13,7 +13,7 @@ import io.nxbft.net.config.Credentials;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
 import io.nxbft.net.config.TextFiles;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -54,8 +54,8 @@ public record OperatorFolder(Path path) {
                 path.resolve("authority.key"),
                 Pem.encode(Pem.PRIVATE_KEY, authority.key().getEncoded()));
         KeyPair tls = Authority.newKeyPair();
-        X509Certificate certificate =
-                authority.issue(Holder.Role.REPLICA, name, tls.getPublic(), CERTIFICATE_LIFETIME, hosts(member));
+        X509Certificate certificate = authority.issue(
+                CertificateSubject.Role.REPLICA, name, tls.getPublic(), CERTIFICATE_LIFETIME, hosts(member));
         writeCredentials(path, tls, certificate);
         return member;
     }
@@ -98,7 +98,7 @@ public record OperatorFolder(Path path) {
         Path file = credentials().certificate();
         X509Certificate renewed = authority()
                 .issue(
-                        Holder.Role.REPLICA,
+                        CertificateSubject.Role.REPLICA,
                         self.name(),
                         Pem.readCertificate(file).getPublicKey(),
                         lifetime,
@@ -112,8 +112,8 @@ public record OperatorFolder(Path path) {
         Authority authority = authority();
         Principal principal = new Principal(authority.operator(), name);
         KeyPair pair = Authority.newKeyPair();
-        X509Certificate certificate =
-                authority.issue(Holder.Role.CLIENT, principal.name(), pair.getPublic(), lifetime, List.of());
+        X509Certificate certificate = authority.issue(
+                CertificateSubject.Role.CLIENT, principal.name(), pair.getPublic(), lifetime, List.of());
         TextFiles.create(
                 path.resolve("issued").resolve(certificate.getSerialNumber().toString(16) + ".pem"),
                 Pem.encode(certificate));
@@ -123,11 +123,12 @@ public record OperatorFolder(Path path) {
     }
 
     /** The client certificates that this operator has issued. */
-    public List<Holder> issued() {
+    public List<CertificateSubject> issued() {
         Path issued = path.resolve("issued");
         try (Stream<Path> files = Files.isDirectory(issued) ? Files.list(issued) : Stream.empty()) {
-            return files.map(file -> Holder.of(Pem.readCertificate(file)))
-                    .sorted(Comparator.comparing(Holder::principal).thenComparing(Holder::expires))
+            return files.map(file -> CertificateSubject.of(Pem.readCertificate(file)))
+                    .sorted(Comparator.comparing(CertificateSubject::principal)
+                            .thenComparing(CertificateSubject::expires))
                     .toList();
         } catch (IOException e) {
             throw TextFiles.failure("read", issued, e);

@@ -10,11 +10,11 @@ import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.net.connection.Transport;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
-import io.nxbft.server.clients.Calls;
-import io.nxbft.server.clients.Doorman;
-import io.nxbft.server.clients.Gate;
+import io.nxbft.server.clients.AdmissionWindow;
+import io.nxbft.server.clients.ClientAccess;
+import io.nxbft.server.clients.LocalCalls;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.net.Listener;
 import java.nio.charset.StandardCharsets;
@@ -25,18 +25,23 @@ import javax.net.ssl.SSLException;
 
 /** The HTTP API. */
 public final class HttpPort {
-    private final Doorman doorman;
-    private final Calls calls;
-    private final Orders orders;
+    private final ClientAccess access;
+    private final LocalCalls calls;
+    private final HttpSubmitter submitter;
     private final KvRoutes kv;
     private final Listener listener;
 
     public HttpPort(
-            EventLoopGroup group, ReplicaConfig.Ports limits, Tls tls, Doorman doorman, Gate gate, Calls calls) {
-        this.doorman = doorman;
+            EventLoopGroup group,
+            ReplicaConfig.Ports limits,
+            Tls tls,
+            ClientAccess access,
+            AdmissionWindow window,
+            LocalCalls calls) {
+        this.access = access;
         this.calls = calls;
-        this.orders = new Orders(gate, doorman);
-        this.kv = new KvRoutes(orders);
+        this.submitter = new HttpSubmitter(window, access);
+        this.kv = new KvRoutes(submitter);
         this.listener =
                 new Listener("the HTTP API", group, limits, channel -> accept(channel, tls, limits.idleMillis()));
     }
@@ -50,8 +55,8 @@ public final class HttpPort {
         SslHandler handler = tls.newHandler(channel);
         handler.handshakeFuture().addListener(done -> {
             try {
-                Holder holder = tls.identify(channel);
-                String refusal = doorman.refusal(channel, holder);
+                CertificateSubject holder = tls.identify(channel);
+                String refusal = access.refusal(channel, holder);
                 if (refusal == null) {
                     caller.complete(holder.principal());
                 } else {
@@ -74,7 +79,7 @@ public final class HttpPort {
     private CompletableFuture<FullHttpResponse> route(Principal principal, Exchange exchange) {
         String path = exchange.path();
         if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/")) {
-            Application application = doorman.lineage().newest().application();
+            Application application = access.lineage().newest().application();
             if (!application.name().equals(KvCommand.APPLICATION)) {
                 throw new Problem(
                         404,
@@ -98,7 +103,8 @@ public final class HttpPort {
             return readStale(principal, exchange.body());
         }
         exchange.allowOnly("receipt");
-        return orders.run(principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
+        return submitter.run(
+                principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
     }
 
     private CompletableFuture<FullHttpResponse> readStale(Principal principal, byte[] query) {

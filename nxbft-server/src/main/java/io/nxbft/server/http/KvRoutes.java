@@ -15,10 +15,10 @@ final class KvRoutes {
     private static final long NO_VERSION = Long.MAX_VALUE;
     private static final byte[] NONE = new byte[0];
 
-    private final Orders orders;
+    private final HttpSubmitter submitter;
 
-    KvRoutes(Orders orders) {
-        this.orders = orders;
+    KvRoutes(HttpSubmitter submitter) {
+        this.submitter = submitter;
     }
 
     CompletableFuture<FullHttpResponse> route(Principal principal, Exchange exchange) {
@@ -35,7 +35,7 @@ final class KvRoutes {
             case "POST" -> KvCommand.add(key, condition(exchange), amount(exchange));
             default -> throw Problem.wrongMethod("GET, HEAD, PUT, DELETE, POST");
         };
-        return orders.run(principal, exchange, command, result -> present(exchange, KvResult.decode(result)));
+        return submitter.run(principal, exchange, command, result -> present(exchange, KvResult.decode(result)));
     }
 
     private CompletableFuture<FullHttpResponse> list(Principal principal, Exchange exchange) {
@@ -48,9 +48,9 @@ final class KvRoutes {
                 key(exchange.query().getOrDefault("prefix", ""), "'prefix'", 0),
                 key(exchange.query().getOrDefault("after", ""), "'after'", 0),
                 unset ? USUAL_PAGE_KEYS : (int) exchange.number("limit", USUAL_PAGE_KEYS, 1, KvCommand.MAX_PAGE_KEYS));
-        return orders.run(principal, exchange, command, result -> {
+        return submitter.run(principal, exchange, command, result -> {
             KvResult.Page page = KvResult.decode(result).page();
-            return Responses.json(Json.text(Json.object("keys", page.keys(), "more", page.more())));
+            return Responses.json(JsonWriter.text(JsonWriter.object("keys", page.keys(), "more", page.more())));
         });
     }
 

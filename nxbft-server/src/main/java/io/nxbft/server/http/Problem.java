@@ -31,7 +31,7 @@ public final class Problem extends RuntimeException {
     }
 
     FullHttpResponse response() {
-        String body = Json.text(Json.object(
+        String body = JsonWriter.text(JsonWriter.object(
                 "type",
                 "urn:nxbft:" + kind,
                 "title",

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 /** The replica's Prometheus metrics. */
 final class Metrics {
     private final PrometheusRegistry registry = new PrometheusRegistry();
-    private final Supplier<Facts> facts;
+    private final Supplier<Readings> readings;
     private final Counter answered = Counter.builder()
             .name("nxbft_commands_answered_total")
             .help("Commands that this replica admitted and answered with a result.")
@@ -42,8 +42,8 @@ final class Metrics {
             .withoutExemplars()
             .register(registry);
 
-    Metrics(Supplier<Facts> facts) {
-        this.facts = facts;
+    Metrics(Supplier<Readings> readings) {
+        this.readings = readings;
         gauge("nxbft_ready", "1 while this replica can get requests ordered.", now -> now.ready() ? 1 : 0);
         gauge("nxbft_epoch", "The newest certified epoch.", now -> now.status().epoch());
         gauge(
@@ -141,31 +141,31 @@ final class Metrics {
                 .help("Steps of the protocol, by kind.")
                 .labelNames("event")
                 .callback(out -> {
-                    Facts now = facts.get();
+                    Readings now = readings.get();
                     Stream.of(Mark.values()).forEach(mark -> out.call((double) now.count(mark), label(mark)));
                 })
                 .register(registry);
     }
 
-    private void gauge(String name, String help, ToDoubleFunction<Facts> value) {
+    private void gauge(String name, String help, ToDoubleFunction<Readings> value) {
         gauges(name, help, List.of(), (now, out) -> out.call(value.applyAsDouble(now)));
     }
 
     private void gauges(
-            String name, String help, List<String> labels, BiConsumer<Facts, GaugeWithCallback.Callback> values) {
+            String name, String help, List<String> labels, BiConsumer<Readings, GaugeWithCallback.Callback> values) {
         GaugeWithCallback.builder()
                 .name(name)
                 .help(help)
                 .labelNames(labels.toArray(String[]::new))
-                .callback(out -> values.accept(facts.get(), out))
+                .callback(out -> values.accept(readings.get(), out))
                 .register(registry);
     }
 
-    private void counter(String name, String help, ToDoubleFunction<Facts> value) {
+    private void counter(String name, String help, ToDoubleFunction<Readings> value) {
         CounterWithCallback.builder()
                 .name(name)
                 .help(help)
-                .callback(out -> out.call(value.applyAsDouble(facts.get())))
+                .callback(out -> out.call(value.applyAsDouble(readings.get())))
                 .register(registry);
     }
 

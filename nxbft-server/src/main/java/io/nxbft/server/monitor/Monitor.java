@@ -2,7 +2,7 @@ package io.nxbft.server.monitor;
 
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.FullHttpResponse;
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.net.config.FederationFile;
@@ -10,7 +10,7 @@ import io.nxbft.server.clients.Traffic;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.http.Exchange;
 import io.nxbft.server.http.HttpConnection;
-import io.nxbft.server.http.Json;
+import io.nxbft.server.http.JsonWriter;
 import io.nxbft.server.http.Problem;
 import io.nxbft.server.http.Responses;
 import io.nxbft.server.net.Listener;
@@ -38,8 +38,8 @@ public final class Monitor implements AutoCloseable {
     private final Charter founding;
     private final String fingerprint;
     private final EventLoopGroup group;
-    private final Supplier<Facts> facts;
-    private final Supplier<CompletableFuture<Picture>> picture;
+    private final Supplier<Readings> readings;
+    private final Supplier<CompletableFuture<DagView>> picture;
     private final Metrics metrics;
     private final Timeline timeline = new Timeline();
     private final Listener listener;
@@ -48,15 +48,15 @@ public final class Monitor implements AutoCloseable {
             ReplicaConfig config,
             Charter founding,
             EventLoopGroup group,
-            Supplier<Facts> facts,
-            Supplier<CompletableFuture<Picture>> picture) {
+            Supplier<Readings> readings,
+            Supplier<CompletableFuture<DagView>> picture) {
         this.config = config;
         this.founding = founding;
         this.fingerprint = FederationFile.fingerprint(founding);
         this.group = group;
-        this.facts = facts;
+        this.readings = readings;
         this.picture = picture;
-        this.metrics = new Metrics(facts);
+        this.metrics = new Metrics(readings);
         this.listener = new Listener(
                 "monitoring",
                 group,
@@ -67,7 +67,7 @@ public final class Monitor implements AutoCloseable {
 
     public void start() {
         listener.bind(config.listen().monitor());
-        group.scheduleAtFixedRate(() -> timeline.sample(facts.get()), 1, 1, TimeUnit.SECONDS);
+        group.scheduleAtFixedRate(() -> timeline.sample(readings.get()), 1, 1, TimeUnit.SECONDS);
         LOG.info(
                 "{} of federation {} is up, with its dashboard at http://{}/; {}",
                 config.name(),
@@ -77,7 +77,7 @@ public final class Monitor implements AutoCloseable {
     }
 
     public String statusJson() {
-        return Json.text(StatusJson.status(config.name(), fingerprint, facts.get()));
+        return JsonWriter.text(StatusJson.status(config.name(), fingerprint, readings.get()));
     }
 
     public Traffic traffic() {
@@ -106,21 +106,21 @@ public final class Monitor implements AutoCloseable {
         }
         if (exchange.path().equals("/dag")) {
             return picture.get()
-                    .completeOnTimeout(Picture.NOTHING, 1, TimeUnit.SECONDS)
-                    .thenApplyAsync(dag -> Responses.json(Json.text(StatusJson.picture(dag))), group);
+                    .completeOnTimeout(DagView.NOTHING, 1, TimeUnit.SECONDS)
+                    .thenApplyAsync(dag -> Responses.json(JsonWriter.text(StatusJson.picture(dag))), group);
         }
         return CompletableFuture.completedFuture(
                 switch (exchange.path()) {
                     case "/healthz" -> Responses.text(200, "text/plain", "ok\n");
-                    case "/readyz" -> readiness(facts.get());
+                    case "/readyz" -> readiness(readings.get());
                     case "/status" -> Responses.json(statusJson());
-                    case "/timeline" -> Responses.json(Json.text(timeline.points()));
+                    case "/timeline" -> Responses.json(JsonWriter.text(timeline.points()));
                     case "/metrics" -> Responses.of(200, PrometheusTextFormatWriter.CONTENT_TYPE, metrics.scrape());
                     default -> asset(exchange.path());
                 });
     }
 
-    private static FullHttpResponse readiness(Facts now) {
+    private static FullHttpResponse readiness(Readings now) {
         return Responses.text(
                 now.ready() ? 200 : 503,
                 "text/plain",

@@ -1,10 +1,10 @@
 package io.nxbft.server.monitor;
 
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.core.Status;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
-import io.nxbft.server.http.Json;
+import io.nxbft.server.http.JsonWriter;
 import java.util.List;
 import java.util.Map;
 
@@ -19,15 +19,15 @@ public final class StatusJson {
                 : "the SGX path has been tested on recorded quotes, but not run on hardware";
     }
 
-    static Map<String, Object> status(String member, String fingerprint, Facts facts) {
-        Status status = facts.status();
-        Charter charter = facts.charter();
-        return Json.object(
+    static Map<String, Object> status(String member, String fingerprint, Readings readings) {
+        Status status = readings.status();
+        Charter charter = readings.charter();
+        return JsonWriter.object(
                 "member", member,
                 "state", status.state(),
                 "epoch", status.epoch(),
-                "executed", facts.executed().position(),
-                "historyDigest", facts.executed().history(),
+                "executed", readings.executed().position(),
+                "historyDigest", readings.executed().history(),
                 "waitingFor", status.waitingFor(),
                 "enclave", charter.policy().platform(),
                 "enclaveNote", enclaveNote(charter.policy().platform()),
@@ -45,9 +45,9 @@ public final class StatusJson {
                                 .toList());
     }
 
-    static Map<String, Object> picture(Picture picture) {
+    static Map<String, Object> picture(DagView picture) {
         List<Map<String, Object>> vertices = picture.vertices().stream()
-                .map(vertex -> Json.object(
+                .map(vertex -> JsonWriter.object(
                         "member", vertex.member(),
                         "round", vertex.round(),
                         "parentRounds", vertex.parentRounds(),
@@ -55,11 +55,11 @@ public final class StatusJson {
                         "ordered", vertex.ordered(),
                         "root", vertex.root()))
                 .toList();
-        return Json.object("epoch", picture.epoch(), "members", picture.members(), "vertices", vertices);
+        return JsonWriter.object("epoch", picture.epoch(), "members", picture.members(), "vertices", vertices);
     }
 
     private static Map<String, Object> peer(Status.Peer peer, Status status) {
-        return Json.object(
+        return JsonWriter.object(
                 "name", peer.name(),
                 "reachable", peer.live(),
                 "signing", peer.live() && peer.hasKey(),

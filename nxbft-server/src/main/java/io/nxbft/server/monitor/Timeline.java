@@ -1,6 +1,6 @@
 package io.nxbft.server.monitor;
 
-import io.nxbft.server.http.Json;
+import io.nxbft.server.http.JsonWriter;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -23,19 +23,20 @@ final class Timeline {
         latencyMicros.recordValueWithCount(latencyNanos / 1000, commands);
     }
 
-    synchronized void sample(Facts facts) {
+    synchronized void sample(Readings readings) {
         Histogram second = latencyMicros.getIntervalHistogram(spare);
         spare = second;
         long now = System.nanoTime();
         // A replay or a restored snapshot moves the position too, but is no throughput.
-        long gained = executed < 0 || !facts.ready() ? 0 : facts.executed().position() - executed;
-        points.add(Json.object(
+        long gained =
+                executed < 0 || !readings.ready() ? 0 : readings.executed().position() - executed;
+        points.add(JsonWriter.object(
                 "atMs", System.currentTimeMillis(),
                 "throughput", Math.round(gained * 1e9 / Math.max(1, now - sampledAtNanos)),
                 "answered", second.getTotalCount(),
                 "p50Ms", second.getValueAtPercentile(50) / 1000.0,
                 "p99Ms", second.getValueAtPercentile(99) / 1000.0));
-        executed = facts.ready() ? facts.executed().position() : -1;
+        executed = readings.ready() ? readings.executed().position() : -1;
         sampledAtNanos = now;
         if (points.size() > POINTS) {
             points.remove();

@@ -4,7 +4,7 @@ import io.netty.channel.EventLoopGroup;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Service;
 import io.nxbft.api.StateMachine;
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
@@ -26,11 +26,11 @@ import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.ReplicaFailedException;
-import io.nxbft.server.clients.Calls;
+import io.nxbft.server.clients.AdmissionWindow;
+import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.ClientPort;
-import io.nxbft.server.clients.Doorman;
 import io.nxbft.server.clients.Followers;
-import io.nxbft.server.clients.Gate;
+import io.nxbft.server.clients.LocalCalls;
 import io.nxbft.server.clients.Receipts;
 import io.nxbft.server.config.Inheritance;
 import io.nxbft.server.config.OperatorFolder;
@@ -42,8 +42,8 @@ import io.nxbft.server.disk.Journal;
 import io.nxbft.server.enclave.Enclaves;
 import io.nxbft.server.execution.ExecutionWorker;
 import io.nxbft.server.http.HttpPort;
-import io.nxbft.server.monitor.Facts;
 import io.nxbft.server.monitor.Monitor;
+import io.nxbft.server.monitor.Readings;
 import io.nxbft.server.peer.PeerNetwork;
 import io.nxbft.server.threads.Inbox;
 import io.nxbft.server.threads.Threads;
@@ -74,16 +74,16 @@ public final class Node {
     private final StateLog stateLog;
     private final Lifecycle life;
 
-    private final Doorman doorman;
+    private final ClientAccess access;
     private final Receipts receipts;
     private final PeerNetwork peers;
     private final DiskWorker disk;
     private final ExecutionWorker execution;
-    private final Gate gate;
+    private final AdmissionWindow window;
     private final ClientPort clients;
     private final HttpPort http;
     private final ProtocolLoop protocol;
-    private final Upkeep upkeep;
+    private final PeriodicChecks checks;
     private final Monitor monitor;
 
     private boolean started;
@@ -101,9 +101,9 @@ public final class Node {
         life = new Lifecycle(config.name());
         threads = life.threads();
         stateLog = new StateLog(config.name());
-        upkeep = new Upkeep(folder, config, inbox);
-        doorman = new Doorman(lineage, config.ports());
-        receipts = new Receipts(identity, doorman::lineage, this::sendWitness);
+        checks = new PeriodicChecks(folder, config, inbox);
+        access = new ClientAccess(lineage, config.ports());
+        receipts = new Receipts(identity, access::lineage, this::sendWitness);
         try {
             DataFolder data = life.own(DataFolder.open(folder.data()));
             Protocol core = newCore(cores, identity, data.readStored());
@@ -111,7 +111,7 @@ public final class Node {
                     Transport.newGroup(threads.name("network"), config.ports().threads());
             life.keepUntilClosed(
                     () -> group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly());
-            monitor = new Monitor(config, lineage.founding(), group, this::facts, this::picture);
+            monitor = new Monitor(config, lineage.founding(), group, this::readings, this::picture);
             life.keepUntilClosed(monitor);
             peers = new PeerNetwork(config, credentials, lineage.founding(), group, inbox, receipts::onWitness);
             disk = life.own(new DiskWorker(data, threads, inbox::post, peers::send, inbox.diskBacklog()));
@@ -121,15 +121,15 @@ public final class Node {
                             data.path().resolve("journal"), config.follow().retainBytes()));
             StateMachine machine = service.create();
             execution = life.own(new ExecutionWorker(machine, disk, journal, threads, inbox::post, new Observer()));
-            gate = new Gate(config.core().admissionBytes(), machine, inbox, receipts, monitor.traffic());
-            Calls calls = new Calls(
+            window = new AdmissionWindow(config.core().admissionBytes(), machine, inbox, receipts, monitor.traffic());
+            LocalCalls calls = new LocalCalls(
                     monitor::statusJson,
                     execution,
                     journal == null ? null : life.own(new Followers(journal, threads)),
                     config.follow());
-            Tls tls = doorman.tls(credentials);
-            clients = new ClientPort(group, config.ports(), tls, doorman, gate, calls);
-            http = new HttpPort(group, config.ports(), tls, doorman, gate, calls);
+            Tls tls = access.tls(credentials);
+            clients = new ClientPort(group, config.ports(), tls, access, window, calls);
+            http = new HttpPort(group, config.ports(), tls, access, window, calls);
             protocol = life.own(new ProtocolLoop(core, inbox, threads, this::perform, this::onStatus));
             List.of(peers, clients.listener(), http.listener()).forEach(life::own);
             protocol.start();
@@ -155,7 +155,7 @@ public final class Node {
         return life.stopped();
     }
 
-    public Facts facts() {
+    public Readings readings() {
         ProtocolLoop.View view = protocol.view();
         Throwable cause = life.failure();
         Status status = cause == null
@@ -167,29 +167,29 @@ public final class Node {
                         List.of(),
                         String.valueOf(cause.getMessage()),
                         view.status().members());
-        return new Facts(
+        return new Readings(
                 status,
-                doorman.lineage().newest(),
-                gate.isReady() && cause == null,
+                access.lineage().newest(),
+                window.isReady() && cause == null,
                 execution.executed(),
                 view.marks(),
-                new Facts.Load(
-                        gate.heldBytes(),
+                new Readings.Load(
+                        window.heldBytes(),
                         inbox.backlogBytes(),
                         clients.listener().connections() + http.listener().connections(),
                         disk.syncs(),
                         peers.sentMessages()),
-                upkeep.certificateExpires(),
-                upkeep.collateralExpires());
+                checks.certificateExpires(),
+                checks.collateralExpires());
     }
 
     /** Stops, after answering what it has admitted if it is to drain. */
     public void close(boolean drain) {
         if (drain && !life.stopped().isDone()) {
-            gate.close();
+            window.close();
             clients.announce();
             try {
-                gate.awaitEmpty(DRAIN_MILLIS);
+                window.awaitEmpty(DRAIN_MILLIS);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
@@ -233,11 +233,10 @@ public final class Node {
     private void meet(Effect.Meet meet) {
         peers.meet(meet);
         if (started
-                && meet.lineage().changes().size()
-                        == doorman.lineage().changes().size()) {
+                && meet.lineage().changes().size() == access.lineage().changes().size()) {
             return;
         }
-        doorman.setLineage(meet.lineage());
+        access.setLineage(meet.lineage());
         clients.announce();
         if (!started) {
             started = true;
@@ -262,18 +261,18 @@ public final class Node {
     private void onStatus(Status status) {
         stateLog.update(status);
         boolean ready = status.state() == Status.State.ACTIVE;
-        if (gate.setReady(ready)) {
+        if (window.setReady(ready)) {
             clients.announce();
         }
     }
 
     private void tick() {
-        upkeep.run();
+        checks.run();
         receipts.expire();
-        doorman.review();
+        access.review();
     }
 
-    private CompletableFuture<Picture> picture() {
+    private CompletableFuture<DagView> picture() {
         return protocol.picture();
     }
 
@@ -303,7 +302,7 @@ public final class Node {
 
         @Override
         public void governed(Governance.View view) {
-            doorman.setRevoked(view.revoked());
+            access.setRevoked(view.revoked());
             if (view.approved() != null) {
                 inbox.post(new Event.ChangeApproved(view.approved()));
             }

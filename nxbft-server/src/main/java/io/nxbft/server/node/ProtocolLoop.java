@@ -1,6 +1,6 @@
 package io.nxbft.server.node;
 
-import io.nxbft.core.Picture;
+import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
@@ -30,7 +30,7 @@ final class ProtocolLoop implements AutoCloseable {
     private final Consumer<Status> onState;
     private final Thread thread;
     private final long originNanos = System.nanoTime();
-    private final AtomicReference<@Nullable CompletableFuture<Picture>> wantedPicture = new AtomicReference<>();
+    private final AtomicReference<@Nullable CompletableFuture<DagView>> wantedPicture = new AtomicReference<>();
 
     private volatile View view;
     private volatile boolean closed;
@@ -56,8 +56,8 @@ final class ProtocolLoop implements AutoCloseable {
         return view;
     }
 
-    CompletableFuture<Picture> picture() {
-        CompletableFuture<Picture> wanted =
+    CompletableFuture<DagView> picture() {
+        CompletableFuture<DagView> wanted =
                 wantedPicture.updateAndGet(open -> open != null ? open : new CompletableFuture<>());
         inbox.wake();
         return Objects.requireNonNull(wanted).copy();
@@ -73,7 +73,7 @@ final class ProtocolLoop implements AutoCloseable {
     private void run() {
         while (!closed) {
             step(inbox.take(Math.min(core.wakeAtMillis() - steadyMillis(), Peers.RESTING_BEAT_MILLIS)));
-            CompletableFuture<Picture> wanted = wantedPicture.get() == null ? null : wantedPicture.getAndSet(null);
+            CompletableFuture<DagView> wanted = wantedPicture.get() == null ? null : wantedPicture.getAndSet(null);
             if (wanted != null) {
                 wanted.complete(core.picture());
             }

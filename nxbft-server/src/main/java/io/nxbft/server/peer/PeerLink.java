@@ -9,7 +9,7 @@ import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.net.config.Differences;
 import io.nxbft.net.connection.Connection;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
 import org.jspecify.annotations.Nullable;
 
@@ -49,7 +49,7 @@ final class PeerLink extends Connection {
     }
 
     @Override
-    protected void onOpen(Holder holder) {
+    protected void onOpen(CertificateSubject holder) {
         peer = holder.principal().operator();
         if (dialled != null && !dialled.equals(peer)) {
             close("the address of " + dialled + " is answered by " + peer);

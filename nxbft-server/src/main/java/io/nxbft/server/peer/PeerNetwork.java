@@ -16,7 +16,7 @@ import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.connection.Connection;
 import io.nxbft.net.connection.Dialer;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.ReplicaConfig;
@@ -79,7 +79,7 @@ public final class PeerNetwork implements AutoCloseable {
         this.inbox = inbox;
 
         this.witnesses = witnesses;
-        MemberTrust trust = new MemberTrust(() -> peers, Holder.Role.REPLICA);
+        MemberTrust trust = new MemberTrust(() -> peers, CertificateSubject.Role.REPLICA);
         Tls accepting = new Tls(credentials.certificate(), credentials.key(), trust, true);
         this.dialling = new Tls(credentials.certificate(), credentials.key(), trust, false);
         this.listener = new Listener(

@@ -15,7 +15,7 @@ import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
 import io.nxbft.net.config.TextFiles;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -107,7 +107,11 @@ class ConfigFilesTest {
     void noOperatorCanIssueForAnother() {
         Authority own = Authority.create("replica-1");
         X509Certificate forged = own.issue(
-                Holder.Role.CLIENT, "mallory", Authority.newKeyPair().getPublic(), Duration.ofDays(1), List.of());
+                CertificateSubject.Role.CLIENT,
+                "mallory",
+                Authority.newKeyPair().getPublic(),
+                Duration.ofDays(1),
+                List.of());
         Member impostor = new Member(
                 "replica-9",
                 VerifyingKey.NONE,
@@ -115,7 +119,8 @@ class ConfigFilesTest {
                 Address.parse("h:1"),
                 Address.parse("h:2"),
                 Address.parse("h:3"));
-        MemberTrust trust = new MemberTrust(() -> List.of(impostor, charter.member("replica-1")), Holder.Role.CLIENT);
+        MemberTrust trust =
+                new MemberTrust(() -> List.of(impostor, charter.member("replica-1")), CertificateSubject.Role.CLIENT);
 
         assertThatThrownBy(() -> trust.identify(forged))
                 .hasMessageContaining("not from the authority that is listed for replica-1");

@@ -174,7 +174,7 @@ public final class TestFederation implements AutoCloseable {
      */
     public ReplicaStatus status(int replica) {
         return Objects.requireNonNull(running.get(replica), "that replica is not running")
-                .facts()
+                .readings()
                 .summary();
     }
 
@@ -186,7 +186,7 @@ public final class TestFederation implements AutoCloseable {
     public void awaitActive() {
         await(
                 "be active",
-                () -> running.values().stream().allMatch(node -> node.facts().ready()));
+                () -> running.values().stream().allMatch(node -> node.readings().ready()));
     }
 
     /**

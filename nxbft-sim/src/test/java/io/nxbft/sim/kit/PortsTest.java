@@ -11,7 +11,7 @@ import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.config.Pem;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.server.Replica;
 import java.io.ByteArrayOutputStream;
@@ -143,7 +143,7 @@ class PortsTest {
         SSLContext context = SSLContext.getInstance("TLSv1.3");
         context.init(
                 managers.getKeyManagers(),
-                new TrustManager[] {new MemberTrust(() -> List.of(target), Holder.Role.REPLICA)},
+                new TrustManager[] {new MemberTrust(() -> List.of(target), CertificateSubject.Role.REPLICA)},
                 null);
         return context.getSocketFactory().createSocket(address.host(), address.port());
     }

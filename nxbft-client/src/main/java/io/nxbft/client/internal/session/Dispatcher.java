@@ -26,13 +26,13 @@ final class Dispatcher {
 
     private final Options options;
     private final Intake intake;
-    private final Links links;
+    private final ReplicaLinks links;
     private final SessionId session;
     private final NavigableMap<Long, Flight> flights = new TreeMap<>();
     private long nextSequence;
     private long rememberedBytes;
 
-    Dispatcher(Options options, Intake intake, Links links) {
+    Dispatcher(Options options, Intake intake, ReplicaLinks links) {
         this.options = options;
         this.intake = intake;
         this.links = links;
@@ -51,8 +51,8 @@ final class Dispatcher {
     /** Sends what callers have left. */
     void launch() {
         long now = steadyMillis();
-        for (Parcel parcel : intake.take()) {
-            Flight flight = new Flight(parcel, nextSequence++, now + options.timeoutMillis());
+        for (OutgoingBatch outgoing : intake.take()) {
+            Flight flight = new Flight(outgoing, nextSequence++, now + options.timeoutMillis());
             flights.put(flight.sequence, flight);
             attempt(flight, now);
         }
@@ -65,7 +65,7 @@ final class Dispatcher {
         for (Flight flight : List.copyOf(flights.values())) {
             flight.awaited.removeIf(link -> !link.isOpen());
             boolean stranded =
-                    !flight.awaited.isEmpty() && flight.awaited.stream().allMatch(Link::isSilent);
+                    !flight.awaited.isEmpty() && flight.awaited.stream().allMatch(ReplicaLink::isSilent);
             if (flight.verdict != null && flight.awaited.isEmpty()) {
                 reject(flight, flight.verdict);
             } else if (now >= flight.expiresAtMillis) {
@@ -78,7 +78,7 @@ final class Dispatcher {
         links.flush();
     }
 
-    void onAnswer(Link link, ClientMessage.Answer answer) {
+    void onAnswer(ReplicaLink link, ClientMessage.Answer answer) {
         Reply reply = answer.reply();
         Flight flight = flights.get(reply.sequence());
         if (flight == null || !flight.awaited.contains(link)) {
@@ -104,8 +104,8 @@ final class Dispatcher {
     }
 
     void close() {
-        for (Parcel parcel : intake.take()) {
-            flights.put(nextSequence, new Flight(parcel, nextSequence++, 0));
+        for (OutgoingBatch outgoing : intake.take()) {
+            flights.put(nextSequence, new Flight(outgoing, nextSequence++, 0));
         }
         for (Flight flight : List.copyOf(flights.values())) {
             finish(flight);
@@ -113,23 +113,23 @@ final class Dispatcher {
         }
     }
 
-    private void onResults(Flight flight, Link link, ClientMessage.Answer answer) {
+    private void onResults(Flight flight, ReplicaLink link, ClientMessage.Answer answer) {
         Reply reply = answer.reply();
         // A receipt carries a quorum's word by itself.
-        boolean hasReceipt = (flight.parcel.flags & Batch.RECEIPT) != 0;
+        boolean hasReceipt = (flight.outgoing.flags & Batch.RECEIPT) != 0;
         if (!hasReceipt && !isConfirmed(flight, link, reply)) {
             return;
         }
         finish(flight);
         acknowledge(link, reply);
         if (hasReceipt) {
-            flight.parcel.futures.get(0).complete(answer.receipt());
+            flight.outgoing.futures.get(0).complete(answer.receipt());
         } else {
             flight.complete(reply, intake);
         }
     }
 
-    private void onRejected(Flight flight, Link link, Reply reply) {
+    private void onRejected(Flight flight, ReplicaLink link, Reply reply) {
         flight.verdict = isConfirmed(flight, link, reply) ? reply : flight.verdict;
         if (flight.verdict != null && flight.awaited.isEmpty()) {
             reject(flight, flight.verdict);
@@ -147,7 +147,7 @@ final class Dispatcher {
         }
     }
 
-    private boolean isConfirmed(Flight flight, Link link, Reply reply) {
+    private boolean isConfirmed(Flight flight, ReplicaLink link, Reply reply) {
         if (options.model() == ClientModel.NXB) {
             return true;
         }
@@ -161,11 +161,11 @@ final class Dispatcher {
     }
 
     // The next batch would tell the table that these results can go, but there may be none.
-    private void acknowledge(Link link, Reply reply) {
+    private void acknowledge(ReplicaLink link, Reply reply) {
         rememberedBytes += reply.results().length;
         if (flights.isEmpty() && rememberedBytes >= ACKNOWLEDGED_BYTES && link.isOpen()) {
             rememberedBytes = 0;
-            Parcel empty = new Parcel(0, 0, 0);
+            OutgoingBatch empty = new OutgoingBatch(0, 0, 0);
             empty.stamp(session, nextSequence, nextSequence, deadline(options.timeoutMillis()));
             nextSequence++;
             link.send(empty.frame.toBytes());
@@ -178,7 +178,7 @@ final class Dispatcher {
     }
 
     private void attempt(Flight flight, long now) {
-        List<Link> targets = targets(flight);
+        List<ReplicaLink> targets = targets(flight);
         if (targets.isEmpty()) {
             return;
         }
@@ -189,17 +189,17 @@ final class Dispatcher {
             }
         }
         // A retry has a higher floor, which makes room in a table that was full of this session's own results.
-        flight.parcel.stamp(session, flight.sequence, flights.firstKey(), flight.deadlineMillis);
-        for (Link link : targets) {
+        flight.outgoing.stamp(session, flight.sequence, flights.firstKey(), flight.deadlineMillis);
+        for (ReplicaLink link : targets) {
             flight.awaited.add(link);
             flight.unrefused++;
-            link.sendBatch(flight.parcel.frame, flight.weight());
+            link.sendBatch(flight.outgoing.frame, flight.weight());
         }
         flight.retryAtMillis = now + options.failoverMillis();
     }
 
-    private List<Link> targets(Flight flight) {
-        List<Link> usable = links.usable();
+    private List<ReplicaLink> targets(Flight flight) {
+        List<ReplicaLink> usable = links.usable();
         usable.removeAll(flight.awaited);
         if (options.model() == ClientModel.BFT) {
             usable.removeIf(link -> flight.results.containsKey(link.member()));
@@ -211,13 +211,15 @@ final class Dispatcher {
             usable.remove(flight.lastRefuser);
         }
         // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
-        return usable.isEmpty() ? usable : List.of(Collections.min(usable, Comparator.comparingLong(Link::load)));
+        return usable.isEmpty()
+                ? usable
+                : List.of(Collections.min(usable, Comparator.comparingLong(ReplicaLink::load)));
     }
 
     private void finish(Flight flight) {
         flights.remove(flight.sequence);
         flight.awaited.forEach(link -> link.answered(flight.weight()));
-        intake.release(flight.parcel);
+        intake.release(flight.outgoing);
     }
 
     private void timeOut(Flight flight) {

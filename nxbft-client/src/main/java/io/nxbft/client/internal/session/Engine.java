@@ -26,7 +26,7 @@ public final class Engine implements AutoCloseable {
     private final EventLoopGroup group = Transport.newGroup("nxbft-client", 1);
     private final EventLoop loop = group.next();
     private final Intake intake;
-    private final Links links;
+    private final ReplicaLinks links;
     private final Dispatcher dispatcher;
     private boolean ticking;
 
@@ -34,7 +34,7 @@ public final class Engine implements AutoCloseable {
         this.options = options;
         this.intake = new Intake(options, this::wake);
         try {
-            this.links = new Links(loop, credentials, this::onAnswer, this::review);
+            this.links = new ReplicaLinks(loop, credentials, this::onAnswer, this::review);
         } catch (RuntimeException e) {
             group.shutdownGracefully(0, 1, TimeUnit.SECONDS);
             throw e;
@@ -90,10 +90,10 @@ public final class Engine implements AutoCloseable {
 
     private void place(
             @Nullable String member,
-            Function<Link, CompletableFuture<ClientMessage.Return>> send,
+            Function<ReplicaLink, CompletableFuture<ClientMessage.Return>> send,
             CompletableFuture<ClientMessage.Return> result,
             long untilMillis) {
-        Link link = member != null
+        ReplicaLink link = member != null
                 ? links.get(member)
                 : links.usable().stream().findFirst().orElse(null);
         String trouble = member != null ? links.trouble(member) : null;
@@ -167,7 +167,7 @@ public final class Engine implements AutoCloseable {
         keepTicking();
     }
 
-    private void onAnswer(Link link, ClientMessage.Answer answer) {
+    private void onAnswer(ReplicaLink link, ClientMessage.Answer answer) {
         dispatcher.onAnswer(link, answer);
     }
 

@@ -16,19 +16,19 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A parcel from its sealing until its callers have their answers. */
+/** A batch from its sealing until its callers have their answers. */
 final class Flight {
-    final Parcel parcel;
+    final OutgoingBatch outgoing;
     final long sequence;
     final long expiresAtMillis;
 
     /** The replicas that have an attempt and still owe its reply. */
-    final List<Link> awaited = new ArrayList<>(1);
+    final List<ReplicaLink> awaited = new ArrayList<>(1);
 
     /** In the BFT model, the results that each member has given. */
     final Map<String, Reply> results = new HashMap<>(0);
 
-    /** Attempts that were sent and not refused. Only while there is none is the parcel known not to run. */
+    /** Attempts that were sent and not refused. Only while there is none is the batch known not to run. */
     int unrefused;
 
     /** In agreed time, from the first attempt on; 0 before. */
@@ -42,39 +42,39 @@ final class Flight {
     int refusals;
 
     @Nullable
-    Link lastRefuser;
+    ReplicaLink lastRefuser;
 
     Outcome lastOutcome = Outcome.UNAVAILABLE;
 
-    Flight(Parcel parcel, long sequence, long expiresAtMillis) {
-        this.parcel = parcel;
+    Flight(OutgoingBatch outgoing, long sequence, long expiresAtMillis) {
+        this.outgoing = outgoing;
         this.sequence = sequence;
         this.expiresAtMillis = expiresAtMillis;
     }
 
     int weight() {
-        return parcel.frame.size() + 16 * parcel.futures.size();
+        return outgoing.frame.size() + 16 * outgoing.futures.size();
     }
 
     /** Hands each caller its result. The commands that the replica did not get to are submitted again. */
     void complete(Reply reply, Intake intake) {
         Decoder results = new Decoder(reply.results());
         int next = 0;
-        while (next < parcel.futures.size() && results.remaining() > 0) {
+        while (next < outgoing.futures.size() && results.remaining() > 0) {
             int head = results.varint();
             byte[] result = results.raw(Reply.length(head));
-            CompletableFuture<byte[]> future = parcel.futures.get(next++);
+            CompletableFuture<byte[]> future = outgoing.futures.get(next++);
             if (Reply.failed(head)) {
                 future.completeExceptionally(new CommandFailedException(new String(result, StandardCharsets.UTF_8)));
             } else {
                 future.complete(result);
             }
         }
-        Decoder commands = parcel.commands();
-        for (int i = 0; next < parcel.futures.size() && i < parcel.futures.size(); i++) {
+        Decoder commands = outgoing.commands();
+        for (int i = 0; next < outgoing.futures.size() && i < outgoing.futures.size(); i++) {
             byte[] command = commands.bytes(StateMachine.MAX_BYTES);
             if (i >= next) {
-                intake.resubmit(command, parcel.futures.get(i));
+                intake.resubmit(command, outgoing.futures.get(i));
             }
         }
     }
@@ -82,12 +82,12 @@ final class Flight {
     /** Fails the commands that the application's check refused, and submits the innocent ones again. */
     void reject(Reply reply, Intake intake) {
         Decoder verdicts = new Decoder(reply.results());
-        Decoder commands = parcel.commands();
-        for (CompletableFuture<byte[]> future : parcel.futures) {
+        Decoder commands = outgoing.commands();
+        for (CompletableFuture<byte[]> future : outgoing.futures) {
             byte[] command = commands.bytes(StateMachine.MAX_BYTES);
             int head = verdicts.remaining() > 0 ? verdicts.varint() : 0;
             String cause = new String(verdicts.raw(Reply.length(head)), StandardCharsets.UTF_8);
-            if (Reply.failed(head) || parcel.futures.size() == 1) {
+            if (Reply.failed(head) || outgoing.futures.size() == 1) {
                 future.completeExceptionally(new NotExecutedException(NotExecutedException.Reason.REFUSED, cause));
             } else {
                 intake.resubmit(command, future);
@@ -100,6 +100,6 @@ final class Flight {
         NxbftException failure = unrefused == 0
                 ? new NotExecutedException(reason, "not executed: " + cause)
                 : new OutcomeUnknownException("outcome unknown: " + cause);
-        parcel.futures.forEach(future -> future.completeExceptionally(failure));
+        outgoing.futures.forEach(future -> future.completeExceptionally(failure));
     }
 }

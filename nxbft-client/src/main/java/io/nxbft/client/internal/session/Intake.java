@@ -15,14 +15,14 @@ final class Intake {
     private final Options options;
     private final Runnable wake;
 
-    private List<Parcel> parcels = new ArrayList<>();
-    private @Nullable Parcel open;
+    private List<OutgoingBatch> batches = new ArrayList<>();
+    private @Nullable OutgoingBatch open;
     private int requests;
     private long bytes;
     private int waiters;
     private boolean closed;
 
-    // The next parcel starts at the size of the last, so neither a lone request nor a flood pays for growing.
+    // The next batch starts at the size of the last, so neither a lone request nor a flood pays for growing.
     private int usualBytes;
     private int usualCommands;
 
@@ -59,16 +59,16 @@ final class Intake {
         }
     }
 
-    synchronized List<Parcel> take() {
+    synchronized List<OutgoingBatch> take() {
         seal();
-        List<Parcel> taken = parcels;
-        parcels = new ArrayList<>();
+        List<OutgoingBatch> taken = batches;
+        batches = new ArrayList<>();
         return taken;
     }
 
-    synchronized void release(Parcel parcel) {
-        requests -= parcel.futures.size();
-        bytes -= parcel.commandBytes();
+    synchronized void release(OutgoingBatch outgoing) {
+        requests -= outgoing.futures.size();
+        bytes -= outgoing.commandBytes();
         if (waiters > 0) {
             notifyAll();
         }
@@ -80,22 +80,22 @@ final class Intake {
     }
 
     private boolean add(byte[] command, int flags, CompletableFuture<byte[]> future) {
-        boolean first = parcels.isEmpty();
-        Parcel parcel = open;
-        if (parcel == null
-                || flags != parcel.flags
+        boolean first = batches.isEmpty();
+        OutgoingBatch outgoing = open;
+        if (outgoing == null
+                || flags != outgoing.flags
                 || flags != 0
-                || parcel.commandBytes() + command.length + 4 > PARCEL_BYTES
-                || parcel.futures.size() == Batch.MAX_COMMANDS) {
+                || outgoing.commandBytes() + command.length + 4 > PARCEL_BYTES
+                || outgoing.futures.size() == Batch.MAX_COMMANDS) {
             seal();
-            parcel = new Parcel(flags, Math.max(usualBytes, command.length + 4), usualCommands);
-            parcels.add(parcel);
-            open = parcel;
+            outgoing = new OutgoingBatch(flags, Math.max(usualBytes, command.length + 4), usualCommands);
+            batches.add(outgoing);
+            open = outgoing;
         }
-        int before = parcel.commandBytes();
-        parcel.add(command, future);
+        int before = outgoing.commandBytes();
+        outgoing.add(command, future);
         requests++;
-        bytes += parcel.commandBytes() - before;
+        bytes += outgoing.commandBytes() - before;
         return first;
     }
 

@@ -13,7 +13,7 @@ import javax.naming.ldap.LdapName;
 import javax.naming.ldap.Rdn;
 
 /** Whom a certificate names: O is the operator, OU the role, and CN the name. */
-public record Holder(Principal principal, Role role, BigInteger serial, Instant expires) {
+public record CertificateSubject(Principal principal, Role role, BigInteger serial, Instant expires) {
     /** A client's certificate never passes for a replica's. */
     public enum Role {
         REPLICA,
@@ -26,7 +26,7 @@ public record Holder(Principal principal, Role role, BigInteger serial, Instant 
     }
 
     /** Reads the names. It does not check who issued them. */
-    public static Holder of(X509Certificate certificate) {
+    public static CertificateSubject of(X509Certificate certificate) {
         Map<String, String> subject = new HashMap<>();
         try {
             for (Rdn part : new LdapName(certificate.getSubjectX500Principal().getName()).getRdns()) {
@@ -44,7 +44,7 @@ public record Holder(Principal principal, Role role, BigInteger serial, Instant 
                 .orElseThrow(
                         () -> new IllegalArgumentException("the certificate is for neither a replica nor a client"));
         Principal principal = new Principal(subject.getOrDefault("O", ""), subject.getOrDefault("CN", ""));
-        return new Holder(
+        return new CertificateSubject(
                 principal,
                 role,
                 certificate.getSerialNumber(),

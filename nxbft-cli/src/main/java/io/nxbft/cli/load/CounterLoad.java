@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Load that checks itself. Each counter has one increment in flight, so a lost or a repeated one shows in the next reply. */
-public final class Ledger {
+public final class CounterLoad {
     private final KeyValueClient store;
     private final AtomicLongArray acknowledged;
     private final Meter meter = new Meter();
@@ -22,7 +22,7 @@ public final class Ledger {
     private final List<CompletableFuture<Boolean>> ends = new ArrayList<>();
     private volatile boolean running;
 
-    public Ledger(KeyValueClient store, int counters) {
+    public CounterLoad(KeyValueClient store, int counters) {
         this.store = store;
         this.acknowledged = new AtomicLongArray(counters);
     }

@@ -16,12 +16,12 @@ import io.nxbft.core.setup.Attempts;
 import io.nxbft.core.setup.SeedKeeper;
 import io.nxbft.core.setup.Setup;
 import io.nxbft.core.snapshot.Certifier;
-import io.nxbft.core.snapshot.Shelf;
+import io.nxbft.core.snapshot.SnapshotCatalog;
 import io.nxbft.core.snapshot.Transfer;
 import io.nxbft.internal.federation.Certificate;
 
 /** The parts of one member's core, wired together. Each later one builds on the earlier ones. */
-final class Parts {
+final class Components {
     final Self self;
     final Peers peers;
     final Chain chain;
@@ -32,11 +32,11 @@ final class Parts {
     final Rejoin rejoin;
     final Restart restart;
     final RecordFetch records;
-    final Shelf shelf;
+    final SnapshotCatalog snapshots;
     final Certifier certifier;
     final Transfer transfer;
 
-    Parts(Self self, Settings settings, Stored stored) {
+    Components(Self self, Settings settings, Stored stored) {
         this.self = self;
         peers = new Peers(self);
         chain = new Chain(self, stored);
@@ -48,9 +48,9 @@ final class Parts {
         rejoin = new Rejoin(self, chain, attempts);
         restart = new Restart(self, chain, history, attempts, rejoin);
         records = new RecordFetch(self, peers, chain);
-        shelf = new Shelf(self, peers, chain, history, stored);
-        certifier = new Certifier(self, peers, chain, shelf);
-        transfer = new Transfer(self, peers, chain, history, shelf);
+        snapshots = new SnapshotCatalog(self, peers, chain, history, stored);
+        certifier = new Certifier(self, peers, chain, snapshots);
+        transfer = new Transfer(self, peers, chain, history, snapshots);
     }
 
     /** A member that holds any certificate never founds a federation again. */
@@ -70,7 +70,7 @@ final class Parts {
                 history.currentNumber(),
                 current == null ? new int[0] : current.dag().clock(),
                 history.logsFrom(),
-                shelf.newestEpoch(),
+                snapshots.newestEpoch(),
                 transfer.epoch(),
                 hasKey());
     }

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Answers what a client asks of this replica alone: its status, a local read, or the next page of the order. */
-public final class Calls {
+public final class LocalCalls {
     private static final int MAX_QUERY_BYTES = 8 << 20;
     private static final int QUERY_OVERHEAD_BYTES = 4096;
 
@@ -23,7 +23,7 @@ public final class Calls {
     private final ReplicaConfig.Follow follow;
     private final AtomicLong queryBytes = new AtomicLong();
 
-    public Calls(
+    public LocalCalls(
             Supplier<String> status,
             ExecutionWorker execution,
             @Nullable Followers followers,

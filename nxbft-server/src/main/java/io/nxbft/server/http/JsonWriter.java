@@ -10,10 +10,10 @@ import java.util.List;
 import java.util.Map;
 
 /** Writes maps, lists, texts, numbers and booleans as JSON. */
-public final class Json {
+public final class JsonWriter {
     private static final JsonFactory FACTORY = new JsonFactory();
 
-    private Json() {}
+    private JsonWriter() {}
 
     /** An object of alternating names and values, in that order. */
     public static Map<String, Object> object(Object... namesAndValues) {

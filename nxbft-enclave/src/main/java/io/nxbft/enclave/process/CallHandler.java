@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Turns one request into one call of the enclave. A request is read to its end before any of it is carried out. */
-final class Dispatcher {
+final class CallHandler {
     private static final Call[] CALLS = Call.values();
 
     private final Enclave enclave;
@@ -26,7 +26,7 @@ final class Dispatcher {
     // A request leaves its first certificate out if that is the same as in the last request that had one.
     private @Nullable Certificate recent;
 
-    Dispatcher(Enclave enclave) {
+    CallHandler(Enclave enclave) {
         this.enclave = enclave;
     }
 

@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Commands that travel as one batch, in the frame that carries them, and the futures of their callers. */
-final class Parcel {
+final class OutgoingBatch {
     private static final int COMMANDS_OFFSET = 1 + Batch.HEADER_BYTES;
 
     final int flags;
     final Encoder frame;
     final List<CompletableFuture<byte[]>> futures;
 
-    Parcel(int flags, int expectedBytes, int expectedCommands) {
+    OutgoingBatch(int flags, int expectedBytes, int expectedCommands) {
         this.flags = flags;
         this.frame = new Encoder(COMMANDS_OFFSET + expectedBytes).raw(new byte[COMMANDS_OFFSET]);
         this.futures = new ArrayList<>(expectedCommands);

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The newest rounds of the DAG that a member is building, for people to look at. */
-public record Picture(long epoch, List<String> members, List<Node> vertices) {
-    public static final Picture NOTHING = new Picture(0, List.of(), List.of());
+public record DagView(long epoch, List<String> members, List<Node> vertices) {
+    public static final DagView NOTHING = new DagView(0, List.of(), List.of());
 
     private static final int ROUNDS = 24;
 
@@ -21,7 +21,7 @@ public record Picture(long epoch, List<String> members, List<Node> vertices) {
     public record Node(
             int member, int round, List<Integer> parentRounds, int requestBytes, boolean ordered, boolean root) {}
 
-    static Picture of(Epoch epoch) {
+    static DagView of(Epoch epoch) {
         Dag dag = epoch.dag();
         List<Node> vertices = new ArrayList<>();
         for (int round = Math.max(1, dag.highestRound() - ROUNDS + 1); round <= dag.highestRound(); round++) {
@@ -42,6 +42,6 @@ public record Picture(long epoch, List<String> members, List<Node> vertices) {
                         epoch.isRoot(vertex)));
             }
         }
-        return new Picture(epoch.number(), epoch.record().charter().names(), vertices);
+        return new DagView(epoch.number(), epoch.record().charter().names(), vertices);
     }
 }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * Admits requests to the core, within a window that each holds from arrival to reply. A slow disk, peer or application
  * delays replies, so the window fills and clients are told to back off.
  */
-public final class Gate {
+public final class AdmissionWindow {
     // A principal may hold this many times what is still free, so however many are greedy, a newcomer finds room.
     private static final int SHARE_OF_FREE = 3;
 
@@ -47,7 +47,7 @@ public final class Gate {
     private volatile boolean ready;
     private volatile boolean draining;
 
-    public Gate(long windowBytes, StateMachine machine, Inbox inbox, Receipts receipts, Traffic traffic) {
+    public AdmissionWindow(long windowBytes, StateMachine machine, Inbox inbox, Receipts receipts, Traffic traffic) {
         this.windowBytes = windowBytes;
         this.checker = hasCheck(machine) ? machine : null;
         this.inbox = inbox;

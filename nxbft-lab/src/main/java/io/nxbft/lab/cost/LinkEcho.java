@@ -12,7 +12,7 @@ import io.nxbft.net.config.Credentials;
 import io.nxbft.net.connection.Connection;
 import io.nxbft.net.connection.Dialer;
 import io.nxbft.net.connection.Transport;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.LocalFederation;
@@ -22,7 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** One frame that goes to and fro on the product's own TLS connections, with both ends on one thread. */
-final class Rally implements AutoCloseable {
+final class LinkEcho implements AutoCloseable {
     private static final long SPELL_MILLIS = 1000;
 
     private final LocalFederation files = new LocalFederation(LocalFederation.temporaryFolder());
@@ -32,7 +32,7 @@ final class Rally implements AutoCloseable {
     private final Dialer dialer;
     private volatile int bytes = 1;
 
-    Rally() {
+    LinkEcho() {
         Charter charter = files.create(
                 3,
                 LocalFederation.freeBasePort(3),
@@ -40,7 +40,7 @@ final class Rally implements AutoCloseable {
                 AttestationPolicy.SOFTWARE,
                 Limits.DEFAULT);
         Credentials credentials = Credentials.in(files.replica(0));
-        MemberTrust trust = new MemberTrust(charter::members, Holder.Role.REPLICA);
+        MemberTrust trust = new MemberTrust(charter::members, CertificateSubject.Role.REPLICA);
         Tls accepting = new Tls(credentials.certificate(), credentials.key(), trust, true);
         Tls dialling = new Tls(credentials.certificate(), credentials.key(), trust, false);
         Address address = charter.members().get(0).peers();
@@ -83,7 +83,7 @@ final class Rally implements AutoCloseable {
         }
 
         @Override
-        protected void onOpen(Holder holder) {
+        protected void onOpen(CertificateSubject holder) {
             if (serves) {
                 send(new byte[1]);
             }

@@ -8,7 +8,7 @@ import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.request.Batch;
 
 /** A connection to the federation's governance. */
-record Council(Engine engine) implements AutoCloseable {
+record GovernanceClient(Engine engine) implements AutoCloseable {
     /** What operators tell each other to approve. It covers every byte of the proposed charter. */
     static String id(Charter next) {
         return next.digest().toString().substring(0, 32);

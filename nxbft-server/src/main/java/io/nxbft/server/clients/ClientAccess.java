@@ -6,7 +6,7 @@ import io.nxbft.core.session.Governance;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.config.Credentials;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.ReplicaConfig;
@@ -19,13 +19,13 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Knows each client connection, on either port. It limits them by principal, and ends those that lose their right. */
-public final class Doorman {
+public final class ClientAccess {
     private final int perPrincipal;
-    private final Map<Principal, Map<Channel, Holder>> connections = new HashMap<>();
+    private final Map<Principal, Map<Channel, CertificateSubject>> connections = new HashMap<>();
     private volatile Lineage lineage;
     private volatile Set<Governance.Revoked> revoked = Set.of();
 
-    public Doorman(Lineage lineage, ReplicaConfig.Ports limits) {
+    public ClientAccess(Lineage lineage, ReplicaConfig.Ports limits) {
         this.lineage = lineage;
         this.perPrincipal = limits.connectionsPerPrincipal();
     }
@@ -36,7 +36,8 @@ public final class Doorman {
 
     /** A replica's certificate is let in too: it is how an operator calls as itself. */
     public Tls tls(Credentials credentials) {
-        MemberTrust trust = new MemberTrust(() -> lineage.newest().members(), Holder.Role.CLIENT, Holder.Role.REPLICA);
+        MemberTrust trust = new MemberTrust(
+                () -> lineage.newest().members(), CertificateSubject.Role.CLIENT, CertificateSubject.Role.REPLICA);
         return new Tls(credentials.certificate(), credentials.key(), trust, true);
     }
 
@@ -51,12 +52,13 @@ public final class Doorman {
     }
 
     /** Lets a connection in, or says why not. */
-    public synchronized @Nullable String refusal(Channel channel, Holder holder) {
+    public synchronized @Nullable String refusal(Channel channel, CertificateSubject holder) {
         String lapse = lapse(holder);
         if (lapse != null) {
             return lapse;
         }
-        Map<Channel, Holder> own = connections.computeIfAbsent(holder.principal(), unused -> new HashMap<>());
+        Map<Channel, CertificateSubject> own =
+                connections.computeIfAbsent(holder.principal(), unused -> new HashMap<>());
         if (own.size() >= perPrincipal) {
             return holder.principal() + " already has " + perPrincipal + " connections, which is the limit";
         }
@@ -79,7 +81,7 @@ public final class Doorman {
         lapsed.forEach(Channel::close);
     }
 
-    private @Nullable String lapse(Holder holder) {
+    private @Nullable String lapse(CertificateSubject holder) {
         String operator = holder.principal().operator();
         if (revoked.contains(
                 new Governance.Revoked(operator, Bytes.copyOf(holder.serial().toByteArray())))) {
@@ -91,7 +93,7 @@ public final class Doorman {
         return lineage.newest().has(operator) ? null : operator + " is no longer a member";
     }
 
-    private synchronized void leave(Channel channel, Holder holder) {
+    private synchronized void leave(Channel channel, CertificateSubject holder) {
         connections.computeIfPresent(holder.principal(), (unused, own) -> {
             own.remove(channel);
             return own.isEmpty() ? null : own;

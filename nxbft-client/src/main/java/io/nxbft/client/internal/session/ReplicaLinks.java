@@ -9,7 +9,7 @@ import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.connection.Dialer;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import java.nio.file.Path;
@@ -26,25 +26,29 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A connection to every member, following the membership as replicas prove that it has changed. */
-final class Links implements Link.Listener {
-    private static final Logger LOG = LoggerFactory.getLogger(Links.class);
+final class ReplicaLinks implements ReplicaLink.Listener {
+    private static final Logger LOG = LoggerFactory.getLogger(ReplicaLinks.class);
 
     private final EventLoop loop;
     private final Path changesFile;
     private final Tls tls;
-    private final BiConsumer<Link, ClientMessage.Answer> answers;
+    private final BiConsumer<ReplicaLink, ClientMessage.Answer> answers;
     private final Runnable onChange;
     private final Map<String, Dialer> dialers = new HashMap<>();
-    private final Map<String, Link> links = new TreeMap<>();
+    private final Map<String, ReplicaLink> links = new TreeMap<>();
     private final Map<String, String> troubles = new TreeMap<>();
     private volatile Lineage lineage;
     private int turn;
 
-    Links(EventLoop loop, Credentials credentials, BiConsumer<Link, ClientMessage.Answer> answers, Runnable onChange) {
+    ReplicaLinks(
+            EventLoop loop,
+            Credentials credentials,
+            BiConsumer<ReplicaLink, ClientMessage.Answer> answers,
+            Runnable onChange) {
         this.loop = loop;
         this.changesFile = FederationFile.changesFile(credentials.federation());
         this.lineage = FederationFile.readLineage(credentials.federation());
-        MemberTrust trust = new MemberTrust(() -> charter().members(), Holder.Role.REPLICA);
+        MemberTrust trust = new MemberTrust(() -> charter().members(), CertificateSubject.Role.REPLICA);
         this.tls = new Tls(credentials.certificate(), credentials.key(), trust, false);
         this.answers = answers;
         this.onChange = onChange;
@@ -74,7 +78,7 @@ final class Links implements Link.Listener {
                     name -> new Dialer(
                             loop,
                             member.clients(),
-                            channel -> new Link(channel, tls, name, this),
+                            channel -> new ReplicaLink(channel, tls, name, this),
                             cause -> noteTrouble(name, cause)));
         }
     }
@@ -84,14 +88,14 @@ final class Links implements Link.Listener {
     }
 
     @Nullable
-    Link get(String member) {
+    ReplicaLink get(String member) {
         return links.get(member);
     }
 
     /** The replicas that can take a request now. Each call starts one further on, which spreads the ties. */
-    List<Link> usable() {
-        List<Link> usable = new ArrayList<>(links.size());
-        for (Link link : links.values()) {
+    List<ReplicaLink> usable() {
+        List<ReplicaLink> usable = new ArrayList<>(links.size());
+        for (ReplicaLink link : links.values()) {
             if (link.isReady() && !link.isSilent() && link.channel().isWritable()) {
                 usable.add(link);
             }
@@ -102,23 +106,25 @@ final class Links implements Link.Listener {
 
     /** The median of the replicas' clocks. This machine's own may be anything. */
     long wallMillis() {
-        long[] clocks =
-                links.values().stream().mapToLong(Link::wallMillis).sorted().toArray();
+        long[] clocks = links.values().stream()
+                .mapToLong(ReplicaLink::wallMillis)
+                .sorted()
+                .toArray();
         return clocks[clocks.length / 2];
     }
 
     void flush() {
-        links.values().forEach(Link::flush);
+        links.values().forEach(ReplicaLink::flush);
     }
 
     void tick() {
-        List.copyOf(links.values()).forEach(Link::tick);
+        List.copyOf(links.values()).forEach(ReplicaLink::tick);
     }
 
     /** Why a member cannot take requests, or null if it can or nothing is known yet. */
     @Nullable
     String trouble(String member) {
-        Link link = links.get(member);
+        ReplicaLink link = links.get(member);
         if (link == null) {
             return troubles.get(member);
         }
@@ -141,7 +147,7 @@ final class Links implements Link.Listener {
     }
 
     @Override
-    public void onPong(Link link, ClientMessage.Pong pong) {
+    public void onPong(ReplicaLink link, ClientMessage.Pong pong) {
         if (links.put(link.member(), link) == null) {
             link.channel().config().setWriteBufferHighWaterMark(32 << 20).setWriteBufferLowWaterMark(16 << 20);
         }
@@ -156,12 +162,12 @@ final class Links implements Link.Listener {
     }
 
     @Override
-    public void onAnswer(Link link, ClientMessage.Answer answer) {
+    public void onAnswer(ReplicaLink link, ClientMessage.Answer answer) {
         answers.accept(link, answer);
     }
 
     @Override
-    public void onClosed(Link link, String cause) {
+    public void onClosed(ReplicaLink link, String cause) {
         links.remove(link.member(), link);
         noteTrouble(link.member(), cause);
     }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param marks the core's counts, by the ordinal of their mark
  */
-public record Facts(
+public record Readings(
         Status status,
         Charter charter,
         boolean ready,

@@ -13,8 +13,8 @@ import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
 import io.nxbft.net.config.Pem;
-import io.nxbft.server.clients.Doorman;
-import io.nxbft.server.clients.Gate;
+import io.nxbft.server.clients.AdmissionWindow;
+import io.nxbft.server.clients.ClientAccess;
 import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.util.HashMap;
@@ -27,7 +27,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /** Turns an HTTP request's command into a batch of the same sessions that the library uses, and its reply into a status. */
-final class Orders {
+final class HttpSubmitter {
     private static final long DEADLINE_MILLIS = 10_000;
     private static final int MAX_KEY_LENGTH = 255;
     private static final int MAX_IDLE_SESSIONS = 4096;
@@ -43,14 +43,14 @@ final class Orders {
         }
     }
 
-    private final Gate gate;
-    private final Doorman doorman;
+    private final AdmissionWindow window;
+    private final ClientAccess access;
     private final SecureRandom random = new SecureRandom();
     private final Map<Principal, Keyless> keyless = new HashMap<>();
 
-    Orders(Gate gate, Doorman doorman) {
-        this.gate = gate;
-        this.doorman = doorman;
+    HttpSubmitter(AdmissionWindow window, ClientAccess access) {
+        this.window = window;
+        this.access = access;
     }
 
     /** Orders a command, and answers with what the presenter makes of its result, or with its receipt. */
@@ -62,7 +62,7 @@ final class Orders {
         }
         int flags = wantsReceipt(exchange) ? Batch.RECEIPT : 0;
         long deadline = System.currentTimeMillis()
-                + Math.min(DEADLINE_MILLIS, doorman.lineage().newest().limits().lifetimeMillis() / 2);
+                + Math.min(DEADLINE_MILLIS, access.lineage().newest().limits().lifetimeMillis() / 2);
         Batch batch = key == null
                 ? open(principal, flags, deadline)
                 : new Batch(
@@ -76,8 +76,8 @@ final class Orders {
         Encoder frame =
                 new Encoder(Batch.HEADER_BYTES + command.length + 4).put(batch).bytes(command);
         CompletableFuture<ClientMessage.Answer> answer = new CompletableFuture<>();
-        gate.submit(Request.of(principal, frame.array(), 0, frame.size()), answer::complete);
-        gate.wakeCore();
+        window.submit(Request.of(principal, frame.array(), 0, frame.size()), answer::complete);
+        window.wakeCore();
         return answer.completeOnTimeout(
                         new ClientMessage.Answer(Reply.without(0, Outcome.UNKNOWN), new byte[0]),
                         DEADLINE_MILLIS,

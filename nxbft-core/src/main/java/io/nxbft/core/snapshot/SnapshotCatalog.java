@@ -14,7 +14,7 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** The certified snapshots that are safe on this member's disk, and the log that they make needless. */
-public final class Shelf {
+public final class SnapshotCatalog {
     private static final String BLOB = "snapshot-";
 
     // The log reaches one snapshot back, for peers that are a moment behind, and further for one that is catching up.
@@ -31,7 +31,7 @@ public final class Shelf {
     private long logsFrom;
     private long snapshotsFrom;
 
-    public Shelf(Self self, Peers peers, Chain chain, History history, Stored stored) {
+    public SnapshotCatalog(Self self, Peers peers, Chain chain, History history, Stored stored) {
         this.self = self;
         this.peers = peers;
         this.chain = chain;

@@ -6,7 +6,7 @@ import io.nxbft.api.NxbftException;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.net.connection.Connection;
-import io.nxbft.net.tls.Holder;
+import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
 import java.util.HashMap;
 import java.util.List;
@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** One connection to one replica, and what the client knows of that replica's state. */
-final class Link extends Connection {
+final class ReplicaLink extends Connection {
     private static final long IDLE_PING_MILLIS = 5000;
     private static final long BUSY_PING_MILLIS = 40;
     private static final long SILENT_MILLIS = 120;
@@ -25,11 +25,11 @@ final class Link extends Connection {
     interface Listener {
         ClientMessage.Ping ping();
 
-        void onPong(Link link, ClientMessage.Pong pong);
+        void onPong(ReplicaLink link, ClientMessage.Pong pong);
 
-        void onAnswer(Link link, ClientMessage.Answer answer);
+        void onAnswer(ReplicaLink link, ClientMessage.Answer answer);
 
-        void onClosed(Link link, String cause);
+        void onClosed(ReplicaLink link, String cause);
     }
 
     private final String member;
@@ -47,7 +47,7 @@ final class Link extends Connection {
     private long roundTripMillis = Long.MAX_VALUE;
     private long clockOffsetMillis;
 
-    Link(Channel channel, Tls tls, String member, Listener listener) {
+    ReplicaLink(Channel channel, Tls tls, String member, Listener listener) {
         super(channel, tls, ClientMessage.MAX_ANSWER_FRAME_BYTES);
         this.member = member;
         this.listener = listener;
@@ -125,7 +125,7 @@ final class Link extends Connection {
     }
 
     @Override
-    protected void onOpen(Holder holder) {
+    protected void onOpen(CertificateSubject holder) {
         if (holder.principal().operator().equals(member)) {
             ping();
         } else {

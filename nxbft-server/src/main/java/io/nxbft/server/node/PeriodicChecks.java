@@ -17,8 +17,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What a replica checks about once a second: its operator's orders, and what is about to expire. */
-final class Upkeep {
-    private static final Logger LOG = LoggerFactory.getLogger(Upkeep.class);
+final class PeriodicChecks {
+    private static final Logger LOG = LoggerFactory.getLogger(PeriodicChecks.class);
     private static final Duration CERTIFICATE_NOTICE = Duration.ofDays(30);
     private static final Duration COLLATERAL_NOTICE = Duration.ofDays(7);
     private static final Duration REMINDER = Duration.ofHours(12);
@@ -28,7 +28,7 @@ final class Upkeep {
     private final Expiry certificate;
     private final @Nullable Expiry collateral;
 
-    Upkeep(OperatorFolder folder, ReplicaConfig config, Inbox inbox) {
+    PeriodicChecks(OperatorFolder folder, ReplicaConfig config, Inbox inbox) {
         this.folder = folder;
         this.inbox = inbox;
         this.certificate = new Expiry(
