@@ -19,6 +19,7 @@ import java.util.List;
 /** All that one member can send to another. Any message may be lost, repeated or overtaken. */
 public sealed interface Message extends Encodable
         permits SignedVertex,
+                Extension,
                 Message.Heartbeat,
                 Message.FetchVertices,
                 Message.Fetched,

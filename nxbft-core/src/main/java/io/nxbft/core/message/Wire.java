@@ -49,7 +49,13 @@ public final class Wire {
                     Message.Chunk.class,
                     in -> new Message.Chunk(in.i64(), in.varint(), in.bytes(Manifest.CHUNK_BYTES))),
             new Kind(Message.Witness.class, in -> new Message.Witness(Digest.decode(in), Signature.decode(in))),
-            new Kind(Message.Foreign.class, Message.Foreign::decode));
+            new Kind(Message.Foreign.class, Wire::readForeign));
+
+    // An extension is a foreign frame that goes on with this byte, and then with its place in the next list.
+    private static final int EXTENSION_MARK = 0xff;
+
+    private static final List<Kind> EXTENSIONS =
+            List.of(new Kind(ClockReading.class, in -> new ClockReading(in.i64())));
 
     private Wire() {}
 
@@ -58,11 +64,13 @@ public final class Wire {
         if (message instanceof SignedVertex vertex) {
             return vertex.frame();
         }
-        int tag = 0;
-        while (!KINDS.get(tag).type.isInstance(message)) {
-            tag++;
+        Encoder out = new Encoder();
+        if (message instanceof Extension) {
+            out.u8(tag(KINDS, Message.Foreign.class)).u8(EXTENSION_MARK).u8(tag(EXTENSIONS, message.getClass()));
+        } else {
+            out.u8(tag(KINDS, message.getClass()));
         }
-        return new Encoder().u8(tag).put(message).toBytes();
+        return out.put(message).toBytes();
     }
 
     /**
@@ -78,6 +86,25 @@ public final class Wire {
             }
             return KINDS.get(tag).reader.apply(in);
         });
+    }
+
+    private static int tag(List<Kind> kinds, Class<? extends Message> type) {
+        int tag = 0;
+        while (!kinds.get(tag).type.equals(type)) {
+            tag++;
+        }
+        return tag;
+    }
+
+    // An extension of a later release stays foreign, and is passed by in its turn.
+    private static Message readForeign(Decoder in) {
+        Decoder ahead = new Decoder(in.array(), in.position(), in.remaining());
+        int tag = ahead.remaining() >= 2 && ahead.u8() == EXTENSION_MARK ? ahead.u8() : EXTENSIONS.size();
+        if (tag >= EXTENSIONS.size()) {
+            return Message.Foreign.decode(in);
+        }
+        in.skip(2);
+        return EXTENSIONS.get(tag).reader.apply(in);
     }
 
     static int[] clock(Decoder in) {
