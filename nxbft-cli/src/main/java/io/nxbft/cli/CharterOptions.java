@@ -2,6 +2,7 @@ package io.nxbft.cli;
 
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Rules;
 import picocli.CommandLine.Option;
 
 /** What a new federation runs, and its limits. */
@@ -24,6 +25,18 @@ final class CharterOptions {
             description = "The least log between snapshots (default: 64 MiB).")
     long snapshotBytes = Limits.DEFAULT.snapshotBytes();
 
+    @Option(
+            names = "--ordering",
+            paramLabel = "RULE",
+            description = "pilot (the default), or waves, which is the paper's rule.")
+    Rules.Ordering ordering = Rules.DEFAULT.ordering();
+
+    @Option(
+            names = "--principals",
+            paramLabel = "POLICY",
+            description = "trusted (the default), or proven: no member can act as another's client.")
+    Rules.PrincipalPolicy principals = Rules.DEFAULT.principals();
+
     static Application parse(String text) {
         String[] parts = text.split(":", 2);
         return new Application(parts[0], parts.length == 1 ? "1" : parts[1]);
@@ -35,5 +48,9 @@ final class CharterOptions {
 
     Limits limits() {
         return Limits.DEFAULT.withSizes(epochBytes, snapshotBytes);
+    }
+
+    Rules rules() {
+        return Rules.DEFAULT.with(ordering).with(principals);
     }
 }

@@ -52,7 +52,12 @@ final class DevCommand implements Callable<Integer> {
             LocalFederation federation = processes.federation();
             if (!Files.exists(federation.federationFile())) {
                 federation.create(
-                        replicas, basePort, options.application(), AttestationPolicy.SOFTWARE, options.limits());
+                        replicas,
+                        basePort,
+                        options.application(),
+                        AttestationPolicy.SOFTWARE,
+                        options.limits(),
+                        options.rules());
                 for (int i = 0; jar != null && i < replicas; i++) {
                     federation.configure(
                             i,

@@ -48,7 +48,8 @@ final class FederationCommand {
                 .map(FederationFile::readCard)
                 .sorted(Comparator.comparing(Member::name))
                 .toList();
-        Charter charter = new Charter(name, 0, members, options.application(), sgx.policy(), options.limits());
+        Charter charter =
+                new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules());
         if (backup != null) {
             charter = inherit(charter, backup, Inheritance.file(out));
         }

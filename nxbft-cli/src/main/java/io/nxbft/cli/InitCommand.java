@@ -30,7 +30,13 @@ final class InitCommand implements Runnable {
     @Override
     public void run() {
         LocalFederation federation = new LocalFederation(folder);
-        federation.create(members, basePort, charter.application(), AttestationPolicy.SOFTWARE, charter.limits());
+        federation.create(
+                members,
+                basePort,
+                charter.application(),
+                AttestationPolicy.SOFTWARE,
+                charter.limits(),
+                charter.rules());
         for (int i = 0; enclaveProcess && i < members; i++) {
             federation.configure(i, "[enclave]\nprocess = true");
         }

@@ -20,6 +20,7 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Origin;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import java.util.Arrays;
 import java.util.Collections;
@@ -47,7 +48,8 @@ public final class Fixtures {
         List<Member> all = IntStream.range(0, members)
                 .mapToObj(i -> new Member("m" + i, key(i).verifyingKey(), Bytes.EMPTY, nowhere, nowhere, nowhere))
                 .toList();
-        Charter charter = new Charter("test", 0, all, new Application("test", "1"), AttestationPolicy.SOFTWARE, limits);
+        Charter charter = new Charter(
+                "test", 0, all, new Application("test", "1"), AttestationPolicy.SOFTWARE, limits, Rules.PROTOCOL_1);
         return new EpochRecord(
                 charter.digest(),
                 number,

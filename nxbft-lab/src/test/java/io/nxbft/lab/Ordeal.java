@@ -3,6 +3,7 @@ package io.nxbft.lab;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.host.Settings;
 import io.nxbft.core.message.Message;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.lab.damysus.Damysus;
 import io.nxbft.lab.minbft.MinBft;
@@ -41,7 +42,7 @@ public final class Ordeal {
     public Ordeal(Subject.Algorithm algorithm, long seed) {
         scheduler = new Scheduler(seed, null);
         dice = scheduler.dice();
-        Limits limits = new Limits(1 << 20, 40, 1, 1000, 1 << 20, 30_000, 30_000);
+        Limits limits = Shape.tiny(3).limits().with(Limit.EPOCH_VERTICES, 40);
         Settings settings = dice.chance(0.15) ? new Settings(4 << 20, 3, 20) : Settings.DEFAULT;
 
         cluster = new Cluster(

@@ -13,6 +13,7 @@ import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Motion;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.sim.client.Call;
 import io.nxbft.sim.cluster.Replica;
@@ -34,7 +35,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class FieldFailuresTest {
     @Test
     void aPausedMemberCatchesUpBySnapshotOnceWhileTheLoadGoesOn() {
-        Limits limits = new Limits(1 << 20, 150, 1, 1000, 1 << 20, 30_000, 30_000);
+        Limits limits = Shape.tiny(3).limits().with(Limit.EPOCH_VERTICES, 150);
         Story story = Story.running(1, new Shape(3, limits, Settings.DEFAULT, 32));
         story.c.setPaused(true);
         story.network.drop((from, to, message) -> to.equals("c") && story.a.count(Mark.LOG_PRUNED) < 20);

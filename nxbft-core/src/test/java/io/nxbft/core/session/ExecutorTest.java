@@ -16,6 +16,7 @@ import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
@@ -32,7 +33,12 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ExecutorTest {
-    private static final Limits LIMITS = new Limits(1 << 20, 1000, 1, 4, 1 << 30, 60_000, 600_000);
+    private static final Limits LIMITS = Limits.DEFAULT
+            .withSizes(1 << 20, 1)
+            .with(Limit.EPOCH_VERTICES, 1000)
+            .with(Limit.SESSIONS, 4)
+            .with(Limit.SESSION_BYTES, 1 << 30)
+            .with(Limit.LIFETIME_MS, 60_000);
     private static final Principal BOB = new Principal("m1", "bob");
     private static final long DEADLINE = 10_000;
 

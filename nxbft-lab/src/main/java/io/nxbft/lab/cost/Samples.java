@@ -13,6 +13,7 @@ import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
@@ -34,7 +35,14 @@ public final class Samples {
         List<Member> all = IntStream.range(0, members)
                 .mapToObj(i -> new Member("m" + i, key(i).verifyingKey(), Bytes.EMPTY, nowhere, nowhere, nowhere))
                 .toList();
-        return new Charter("lab", 0, all, new Application("noop", "1"), AttestationPolicy.SOFTWARE, Limits.DEFAULT);
+        return new Charter(
+                "lab",
+                0,
+                all,
+                new Application("noop", "1"),
+                AttestationPolicy.SOFTWARE,
+                Limits.DEFAULT,
+                Rules.PROTOCOL_1);
     }
 
     static Request request(long sequence, int commands, int bytes) {

@@ -4,7 +4,7 @@ import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
-import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Member;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -56,14 +56,12 @@ public final class Differences {
         facts.put("the measurement list", policy.measurements().toString());
         facts.put("the TCB state list", policy.tcbStates().toString());
         facts.put("the attestation root", brief(policy.root()));
-        Limits limits = charter.limits();
-        facts.put("epoch_bytes", String.valueOf(limits.epochBytes()));
-        facts.put("epoch_vertices", String.valueOf(limits.epochVertices()));
-        facts.put("snapshot_bytes", String.valueOf(limits.snapshotBytes()));
-        facts.put("sessions", String.valueOf(limits.sessions()));
-        facts.put("session_bytes", String.valueOf(limits.sessionBytes()));
-        facts.put("lifetime_ms", String.valueOf(limits.lifetimeMillis()));
-        facts.put("idempotency_ms", String.valueOf(limits.idempotencyMillis()));
+        facts.put("the protocol", String.valueOf(charter.rules().protocol()));
+        facts.put("ordering", charter.rules().ordering().toString());
+        facts.put("principals", charter.rules().principals().toString());
+        for (Limit limit : Limit.values()) {
+            facts.put(limit.key(), String.valueOf(charter.limits().get(limit)));
+        }
         for (Member member : charter.members()) {
             facts.put(member.name() + "'s replica key", member.replicaKey().toString());
             facts.put(member.name() + "'s authority", brief(member.authority()));

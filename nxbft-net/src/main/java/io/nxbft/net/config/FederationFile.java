@@ -11,9 +11,11 @@ import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,6 +33,8 @@ public final class FederationFile {
     public static final String NAME = "federation.toml";
 
     private static final int VERSION = 1;
+    // A charter of protocol 1 is still written in format 1, which every release reads.
+    private static final int VERSION_WITH_RULES = 2;
     private static final String CHANGES_LABEL = "NXBFT CHANGES";
     private static final Pattern HEX_32 = Pattern.compile("[0-9a-fA-F]{64}");
     private static final String[] MEMBER_KEYS = {"name", "replica_key", "peers", "clients", "http", "authority"};
@@ -43,8 +47,18 @@ public final class FederationFile {
     }
 
     public static Charter read(Path file) {
-        Section root =
-                Section.read(file, VERSION, "name", "inherits", "application", "attestation", "limits", "member");
+        Section root = Section.read(
+                file,
+                VERSION_WITH_RULES,
+                "name",
+                "protocol",
+                "ordering",
+                "principals",
+                "inherits",
+                "application",
+                "attestation",
+                "limits",
+                "member");
         Section application = root.section("application", "name", "version");
         List<Member> members = root.sections("member", MEMBER_KEYS).stream()
                 .map(FederationFile::member)
@@ -52,9 +66,11 @@ public final class FederationFile {
         Application app =
                 application.checked("", () -> new Application(application.text("name"), application.text("version")));
         AttestationPolicy policy = policy(root);
+        Rules rules = rules(root);
         Limits limits = limits(root);
         Digest inheritance = root.has("inherits") ? root.value("inherits", FederationFile::digest) : Digest.ZERO;
-        return root.checked("", () -> new Charter(root.text("name"), 0, members, app, policy, limits, inheritance));
+        return root.checked(
+                "", () -> new Charter(root.text("name"), 0, members, app, policy, limits, rules, inheritance));
     }
 
     /** The charter, with the changes in the file beside it if there is one. */
@@ -122,12 +138,12 @@ public final class FederationFile {
 
     public static String text(Charter charter) {
         AttestationPolicy policy = charter.policy();
-        Limits limits = charter.limits();
+        Rules rules = charter.rules();
         List<String> lines = new ArrayList<>(List.of(
                 "# The founding charter: public, the same for all, and never edited. Its fingerprint is",
                 "# " + fingerprint(charter),
-                "format = " + VERSION,
-                "name = " + Section.quote(charter.name())
+                "format = " + (rules.protocol() == 1 ? VERSION : VERSION_WITH_RULES),
+                "name = " + Section.quote(charter.name()) + text(rules)
                         + (charter.inheritance().equals(Digest.ZERO)
                                 ? ""
                                 : "\ninherits = "
@@ -144,17 +160,21 @@ public final class FederationFile {
             lines.add("tcb_states = " + Section.quote(policy.tcbStates()));
             lines.add("root = " + certificate(policy.root()));
         }
-        lines.addAll(List.of(
-                "\n[limits]",
-                "epoch_bytes = " + limits.epochBytes(),
-                "epoch_vertices = " + limits.epochVertices(),
-                "snapshot_bytes = " + limits.snapshotBytes(),
-                "sessions = " + limits.sessions(),
-                "session_bytes = " + limits.sessionBytes(),
-                "lifetime_ms = " + limits.lifetimeMillis(),
-                "idempotency_ms = " + limits.idempotencyMillis() + "\n"));
+        lines.add("\n[limits]");
+        Limit.of(rules.protocol())
+                .forEach(limit ->
+                        lines.add(limit.key() + " = " + charter.limits().get(limit)));
+        lines.add("");
         return String.join("\n", lines)
                 + charter.members().stream().map(FederationFile::text).collect(Collectors.joining());
+    }
+
+    private static String text(Rules rules) {
+        return rules.protocol() == 1
+                ? ""
+                : "\nprotocol = " + rules.protocol() + "\nordering = "
+                        + Section.quote(rules.ordering().toString()) + "\nprincipals = "
+                        + Section.quote(rules.principals().toString());
     }
 
     private static String text(Member member) {
@@ -218,26 +238,23 @@ public final class FederationFile {
         });
     }
 
+    private static Rules rules(Section root) {
+        int protocol = (int) root.number("protocol", 1, 1, Rules.NEWEST_PROTOCOL);
+        Rules usual = protocol == 1 ? Rules.PROTOCOL_1 : Rules.DEFAULT;
+        Rules.Ordering ordering = root.choice("ordering", usual.ordering());
+        Rules.PrincipalPolicy principals = root.choice("principals", usual.principals());
+        return root.checked("protocol", () -> new Rules(protocol, ordering, principals));
+    }
+
     private static Limits limits(Section root) {
-        Section table = root.section(
-                "limits",
-                "epoch_bytes",
-                "epoch_vertices",
-                "snapshot_bytes",
-                "sessions",
-                "session_bytes",
-                "lifetime_ms",
-                "idempotency_ms");
-        Limits usual = Limits.DEFAULT;
-        return table.checked(
-                "",
-                () -> new Limits(
-                        table.number("epoch_bytes", usual.epochBytes(), 0, Long.MAX_VALUE),
-                        (int) table.number("epoch_vertices", usual.epochVertices(), 0, Integer.MAX_VALUE),
-                        table.number("snapshot_bytes", usual.snapshotBytes(), 0, Long.MAX_VALUE),
-                        (int) table.number("sessions", usual.sessions(), 0, Integer.MAX_VALUE),
-                        table.number("session_bytes", usual.sessionBytes(), 0, Long.MAX_VALUE),
-                        table.number("lifetime_ms", usual.lifetimeMillis(), 0, Long.MAX_VALUE),
-                        table.number("idempotency_ms", usual.idempotencyMillis(), 0, Long.MAX_VALUE)));
+        Section table =
+                root.section("limits", Stream.of(Limit.values()).map(Limit::key).toArray(String[]::new));
+        Limits limits = Limits.DEFAULT;
+        for (Limit limit : Limit.values()) {
+            Limits before = limits;
+            long value = table.number(limit.key(), limit.usual(), 0, Long.MAX_VALUE);
+            limits = table.checked(limit.key(), () -> before.with(limit, value));
+        }
+        return limits;
     }
 }

@@ -35,7 +35,7 @@ public final class Section {
         }
     }
 
-    /** Opens a file whose {@code format} must be this version. */
+    /** Opens a file whose {@code format} must be this version or an earlier one. */
     public static Section read(Path file, int version, String... keys) {
         TomlParseResult parsed = Toml.parse(TextFiles.read(file));
         if (parsed.hasErrors()) {
@@ -43,7 +43,7 @@ public final class Section {
             throw new ConfigurationException(file + ", line " + first.position().line() + ": " + first.getMessage());
         }
         // The version comes first: a newer file's new keys are not mistakes.
-        if (parsed.get(FORMAT) instanceof Long found && found != version) {
+        if (parsed.get(FORMAT) instanceof Long found && (found > version || found < 1)) {
             throw new ConfigurationException(file + " has format " + found + ", but this release reads format "
                     + version + (found > version ? "; upgrade NxBFT" : ""));
         }
@@ -109,6 +109,19 @@ public final class Section {
             values.add(checked(key, () -> parser.apply(text)));
         }
         return values;
+    }
+
+    /** The constant whose {@code toString} is the key's text. */
+    public <E extends Enum<E>> E choice(String key, E fallback) {
+        List<E> choices = List.of(fallback.getDeclaringClass().getEnumConstants());
+        String given = text(key, fallback.toString());
+        return choices.stream()
+                .filter(choice -> choice.toString().equals(given))
+                .findFirst()
+                .orElseThrow(() -> error(
+                        key,
+                        "'" + key + "' must be one of "
+                                + quote(choices.stream().map(String::valueOf).toList())));
     }
 
     public boolean flag(String key, boolean fallback) {

@@ -8,6 +8,7 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
@@ -32,6 +33,12 @@ public record LocalFederation(Path folder) {
 
     /** Writes the federation file, a folder for each replica, and one for a client. */
     public Charter create(int members, int basePort, Application application, AttestationPolicy policy, Limits limits) {
+        return create(members, basePort, application, policy, limits, Rules.DEFAULT);
+    }
+
+    /** The same under other rules than a new federation's usual ones. */
+    public Charter create(
+            int members, int basePort, Application application, AttestationPolicy policy, Limits limits, Rules rules) {
         if (members < Charter.MIN_MEMBERS || members > Charter.MAX_MEMBERS) {
             throw new ConfigurationException("a federation has 3 to 64 members, not " + members);
         }
@@ -51,7 +58,7 @@ public record LocalFederation(Path folder) {
         List<Member> founders = IntStream.range(0, members)
                 .mapToObj(i -> addOperator(i, basePort + PORTS_PER_REPLICA * i))
                 .toList();
-        Charter charter = new Charter("local", 0, founders, application, policy, limits);
+        Charter charter = new Charter("local", 0, founders, application, policy, limits, rules);
         new OperatorFolder(replica(0))
                 .issueClient("client", client(), OperatorFolder.CERTIFICATE_LIFETIME, new Lineage(charter));
         TextFiles.create(federationFile(), FederationFile.text(charter));

@@ -63,14 +63,16 @@ class ConfigFilesTest {
             delimiter = '|',
             quoteCharacter = '`',
             value = {
-                "epoch_bytes = |epoch_byts = |line 14: unknown key 'epoch_byts'",
-                "sessions = 100000|sessions = \"many\"|line 17: 'sessions' must be a whole number",
+                "epoch_bytes = |epoch_byts = |line 17: unknown key 'epoch_byts'",
+                "sessions = 100000|sessions = \"many\"|line 20: 'sessions' must be a whole number",
                 "sessions = 100000|sessions = 1|must be from 2 to",
-                "127.0.0.1:7400|127.0.0.1|line 25: 'peers': '127.0.0.1' is not of the form host:port",
+                "127.0.0.1:7400|127.0.0.1|line 28: 'peers': '127.0.0.1' is not of the form host:port",
                 "\"replica-1\"|\"replica-0\"|replica-0 has the name or the key of another member",
                 "\"software\"|\"sgx\"|sgx needs measurements",
-                "format = 1|format = 2|has format 2, but this release reads format 1; upgrade NxBFT",
-                "[limits]|[limits|line 13"
+                "format = 2|format = 3|has format 3, but this release reads format 2; upgrade NxBFT",
+                "\"pilot\"|\"pilots\"|line 6: 'ordering' must be one of",
+                "protocol = 2|protocol = 1|protocol 1 orders by waves",
+                "[limits]|[limits|line 16"
             })
     void aMistakeIsRefusedWithItsLineAndCause(String right, String wrong, String message, @TempDir Path other)
             throws IOException {

@@ -36,6 +36,7 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Origin;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.internal.request.Batch;
@@ -69,7 +70,8 @@ public final class Corpus {
             IntStream.range(0, 3).mapToObj(Corpus::member).toList(),
             new Application("kv", "1"),
             AttestationPolicy.SOFTWARE,
-            Limits.DEFAULT.withSizes(1, 1));
+            Limits.DEFAULT.withSizes(1, 1),
+            Rules.DEFAULT);
 
     static final EpochRecord RECORD = record(1);
 

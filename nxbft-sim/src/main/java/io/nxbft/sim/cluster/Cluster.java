@@ -64,7 +64,8 @@ public final class Cluster implements Gateway {
                 .toList();
         Application name = new Application("simulated", "1");
         this.referee = new Referee(
-                scheduler, new Charter("simulated", 0, founders, name, AttestationPolicy.SOFTWARE, shape.limits()));
+                scheduler,
+                new Charter("simulated", 0, founders, name, AttestationPolicy.SOFTWARE, shape.limits(), shape.rules()));
     }
 
     public Scheduler scheduler() {

@@ -105,12 +105,6 @@ public final class Operators {
         if (!members.removeIf(member -> member.name().equals(replica.name()))) {
             members.add(replica.card());
         }
-        return new Charter(
-                current.name(),
-                current.revision() + 1,
-                members,
-                current.application(),
-                current.policy(),
-                current.limits());
+        return current.next(members, current.application(), current.policy());
     }
 }

@@ -29,6 +29,9 @@ public record Change(Charter next, List<Vote> approvals) implements Encodable {
                 || !next.inheritance().equals(current.inheritance())) {
             return "neither the application's name nor the state that it started from can change";
         }
+        if (next.rules().protocol() < current.rules().protocol()) {
+            return "the protocol cannot go back";
+        }
         if (next.policy().platform() != current.policy().platform()) {
             return "the platform cannot change, since the seed would pass between them";
         }

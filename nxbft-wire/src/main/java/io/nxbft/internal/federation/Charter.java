@@ -3,6 +3,7 @@ package io.nxbft.internal.federation;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.VerifyingKey;
@@ -27,6 +28,7 @@ public record Charter(
         Application application,
         AttestationPolicy policy,
         Limits limits,
+        Rules rules,
         Digest inheritance)
         implements Encodable {
     public static final int MIN_MEMBERS = 3;
@@ -42,6 +44,7 @@ public record Charter(
         if (members.size() < MIN_MEMBERS || members.size() > MAX_MEMBERS) {
             throw new IllegalArgumentException("a federation has 3 to 64 members, not " + members.size());
         }
+        limits.checkFits(rules.protocol());
         Set<String> names = new HashSet<>();
         Set<VerifyingKey> keys = new HashSet<>();
         for (Member member : members) {
@@ -57,39 +60,55 @@ public record Charter(
             List<Member> members,
             Application application,
             AttestationPolicy policy,
-            Limits limits) {
-        this(name, revision, members, application, policy, limits, Digest.ZERO);
+            Limits limits,
+            Rules rules) {
+        this(name, revision, members, application, policy, limits, rules, Digest.ZERO);
     }
 
     public Charter inheriting(Digest snapshot) {
-        return new Charter(name, revision, members, application, policy, limits, snapshot);
+        return new Charter(name, revision, members, application, policy, limits, rules, snapshot);
     }
 
     /** The charter that would follow this one. */
     public Charter next(List<Member> nextMembers, Application nextApplication, AttestationPolicy nextPolicy) {
-        return new Charter(name, revision + 1, nextMembers, nextApplication, nextPolicy, limits, inheritance);
+        return new Charter(name, revision + 1, nextMembers, nextApplication, nextPolicy, limits, rules, inheritance);
+    }
+
+    /** The same revision, under other rules and limits. */
+    public Charter under(Rules otherRules, Limits otherLimits) {
+        return new Charter(name, revision, members, application, policy, otherLimits, otherRules, inheritance);
     }
 
     public static Charter decode(Decoder in) {
+        String name = in.text(3 * MAX_NAME_LENGTH);
+        Rules rules = Rules.PROTOCOL_1;
+        if (name.isEmpty()) {
+            rules = Rules.decode(in);
+            name = in.text(3 * MAX_NAME_LENGTH);
+            if (rules.protocol() == 1) {
+                throw new MalformedException("a charter of protocol 1 does not state its rules");
+            }
+        }
         return new Charter(
-                in.text(3 * MAX_NAME_LENGTH),
+                name,
                 in.varint(),
                 in.list(MAX_MEMBERS, Member::decode),
                 Application.decode(in),
                 AttestationPolicy.decode(in),
-                Limits.decode(in),
+                Limits.decode(in, rules.protocol()),
+                rules,
                 Digest.decode(in));
     }
 
     @Override
     public void encode(Encoder out) {
-        out.text(name)
-                .varint(revision)
-                .list(members)
-                .put(application)
-                .put(policy)
-                .put(limits)
-                .put(inheritance);
+        // No federation has an empty name, so one marks the charters of later protocols.
+        if (rules.protocol() > 1) {
+            out.text("").put(rules);
+        }
+        out.text(name).varint(revision).list(members).put(application).put(policy);
+        limits.encode(out, rules.protocol());
+        out.put(inheritance);
     }
 
     /** The founding charter's digest is the federation's id. */

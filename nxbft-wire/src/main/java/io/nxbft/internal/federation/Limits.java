@@ -1,62 +1,104 @@
 package io.nxbft.internal.federation;
 
 import io.nxbft.internal.codec.Decoder;
-import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The limits that decide what is ordered and executed, and so must be the same on all members.
- *
- * @param epochBytes an epoch ends once it has ordered this many bytes
- * @param epochVertices or this many vertices
- * @param snapshotBytes the least log between two snapshots
- * @param sessions the most sessions in the table; one principal may have half
- * @param sessionBytes the most results in the table; one principal may have half
- * @param lifetimeMillis how far ahead of agreed time a request's deadline may lie
- * @param idempotencyMillis how long the result of a keyed request is kept
- */
-public record Limits(
-        long epochBytes,
-        int epochVertices,
-        long snapshotBytes,
-        int sessions,
-        long sessionBytes,
-        long lifetimeMillis,
-        long idempotencyMillis)
-        implements Encodable {
-    public static final Limits DEFAULT = new Limits(64 << 20, 16_384, 64 << 20, 100_000, 64 << 20, 300_000, 600_000);
+/** The limits that decide what is ordered and executed, and so must be the same on all members. It is immutable. */
+public final class Limits {
+    public static final Limits DEFAULT =
+            new Limits(Stream.of(Limit.values()).mapToLong(Limit::usual).toArray());
 
-    private static final long MAX_BYTES = 1L << 40;
-    private static final long MAX_MILLIS = 30 * 86_400_000L;
+    private final long[] values;
 
-    public Limits {
-        within("epoch bytes", epochBytes, 1, MAX_BYTES);
-        within("epoch vertices", epochVertices, 1, 1 << 18);
-        within("snapshot bytes", snapshotBytes, 1, MAX_BYTES);
-        within("sessions", sessions, 2, 1 << 26);
-        within("session bytes", sessionBytes, 1024, MAX_BYTES);
-        within("request lifetime in milliseconds", lifetimeMillis, 1000, MAX_MILLIS);
-        within("idempotency time in milliseconds", idempotencyMillis, 1000, MAX_MILLIS);
+    private Limits(long[] values) {
+        this.values = values;
+    }
+
+    public Limits with(Limit limit, long value) {
+        limit.check(value);
+        long[] changed = values.clone();
+        changed[limit.ordinal()] = value;
+        return new Limits(changed);
     }
 
     public Limits withSizes(long epoch, long snapshot) {
-        return new Limits(epoch, epochVertices, snapshot, sessions, sessionBytes, lifetimeMillis, idempotencyMillis);
+        return with(Limit.EPOCH_BYTES, epoch).with(Limit.SNAPSHOT_BYTES, snapshot);
     }
 
-    public static Limits decode(Decoder in) {
-        return new Limits(in.i64(), in.i32(), in.i64(), in.i32(), in.i64(), in.i64(), in.i64());
+    public long get(Limit limit) {
+        return values[limit.ordinal()];
+    }
+
+    public long epochBytes() {
+        return get(Limit.EPOCH_BYTES);
+    }
+
+    public int epochVertices() {
+        return (int) get(Limit.EPOCH_VERTICES);
+    }
+
+    public long snapshotBytes() {
+        return get(Limit.SNAPSHOT_BYTES);
+    }
+
+    public int sessions() {
+        return (int) get(Limit.SESSIONS);
+    }
+
+    public long sessionBytes() {
+        return get(Limit.SESSION_BYTES);
+    }
+
+    public long lifetimeMillis() {
+        return get(Limit.LIFETIME_MS);
+    }
+
+    public long idempotencyMillis() {
+        return get(Limit.IDEMPOTENCY_MS);
+    }
+
+    /** A charter does not carry the limits of a later protocol, so none of those may be set. */
+    void checkFits(int protocol) {
+        for (Limit limit : Limit.values()) {
+            if (limit.sinceProtocol() > protocol && get(limit) != limit.usual()) {
+                throw new IllegalArgumentException(
+                        "the limit " + limit.key() + " needs protocol " + limit.sinceProtocol());
+            }
+        }
+    }
+
+    static Limits decode(Decoder in, int protocol) {
+        Limits limits = DEFAULT;
+        for (Limit limit : Limit.of(protocol)) {
+            limits = limits.with(limit, isNarrow(limit) ? in.i32() : in.i64());
+        }
+        return limits;
+    }
+
+    void encode(Encoder out, int protocol) {
+        for (Limit limit : Limit.of(protocol)) {
+            if (isNarrow(limit)) {
+                out.i32((int) get(limit));
+            } else {
+                out.i64(get(limit));
+            }
+        }
+    }
+
+    private static boolean isNarrow(Limit limit) {
+        return limit == Limit.EPOCH_VERTICES || limit == Limit.SESSIONS;
     }
 
     @Override
-    public void encode(Encoder out) {
-        out.i64(epochBytes).i32(epochVertices).i64(snapshotBytes);
-        out.i32(sessions).i64(sessionBytes).i64(lifetimeMillis).i64(idempotencyMillis);
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Limits that && Arrays.equals(values, that.values);
     }
 
-    private static void within(String what, long value, long min, long max) {
-        if (value < min || value > max) {
-            throw new IllegalArgumentException(
-                    "the limit on " + what + " is " + value + ", but must be from " + min + " to " + max);
-        }
+    @Override
+    public int hashCode() {
+        return Arrays.hashCode(values);
     }
 }

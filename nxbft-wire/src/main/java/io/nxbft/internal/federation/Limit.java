@@ -1,0 +1,62 @@
+package io.nxbft.internal.federation;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** One of a charter's {@link Limits}. Their order is format, so new ones go at the end. */
+public enum Limit {
+    /** An epoch ends once it has ordered this many bytes. */
+    EPOCH_BYTES(1, 64 << 20, 1, 1L << 40),
+    /** Or this many vertices. */
+    EPOCH_VERTICES(1, 16_384, 1, 1 << 18),
+    /** The least log between two snapshots. */
+    SNAPSHOT_BYTES(1, 64 << 20, 1, 1L << 40),
+    /** The most sessions in the table. */
+    SESSIONS(1, 100_000, 2, 1 << 26),
+    /** The most results in the table. */
+    SESSION_BYTES(1, 64 << 20, 1024, 1L << 40),
+    /** How far ahead of agreed time a request's deadline may lie. */
+    LIFETIME_MS(1, 300_000, 1000, 30 * 86_400_000L),
+    /** How long the result of a keyed request is kept. */
+    IDEMPOTENCY_MS(1, 600_000, 1000, 30 * 86_400_000L);
+
+    private final int sinceProtocol;
+    private final long usual;
+    private final long least;
+    private final long most;
+
+    Limit(int sinceProtocol, long usual, long least, long most) {
+        this.sinceProtocol = sinceProtocol;
+        this.usual = usual;
+        this.least = least;
+        this.most = most;
+    }
+
+    /** The limits that a charter of this protocol holds. */
+    public static List<Limit> of(int protocol) {
+        return Stream.of(values())
+                .filter(limit -> limit.sinceProtocol <= protocol)
+                .toList();
+    }
+
+    /** Its name in the federation file and on the command line. */
+    public String key() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+
+    public long usual() {
+        return usual;
+    }
+
+    int sinceProtocol() {
+        return sinceProtocol;
+    }
+
+    void check(long value) {
+        if (value < least || value > most) {
+            throw new IllegalArgumentException(
+                    "the limit " + key() + " is " + value + ", but must be from " + least + " to " + most);
+        }
+    }
+}
