@@ -32,7 +32,8 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
     /** Header and commands together. There is room for one command of the largest size. */
     public static final int MAX_BYTES = StateMachine.MAX_BYTES + 64;
 
-    private static final int KNOWN_FLAGS = KEYED | RECEIPT | GOVERNANCE;
+    private static final int PROTOCOL_1_FLAGS = KEYED | RECEIPT | GOVERNANCE;
+    private static final int KNOWN_FLAGS = PROTOCOL_1_FLAGS;
 
     /** Reads the header, and leaves the decoder at the first command. */
     public static Batch decode(Decoder in) {
@@ -67,6 +68,11 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
         }
         in.expectEnd();
         return batch;
+    }
+
+    /** The first protocol that knows this batch. Under an earlier one it is malformed, and so is a vertex that has it. */
+    public int leastProtocol() {
+        return (flags & ~PROTOCOL_1_FLAGS) == 0 ? 1 : 2;
     }
 
     public boolean has(int flag) {
