@@ -59,6 +59,7 @@ final class StatusCommand implements Callable<Integer> {
                     text(member, "detail")
                             + (waiting.isEmpty() ? "" : "; waiting for " + clean(String.join(", ", waiting))));
         }
+        members.forEach(StatusCommand::printFindings);
         members.stream()
                 .filter(member -> member.has("enclave"))
                 .findFirst()
@@ -68,6 +69,18 @@ final class StatusCommand implements Callable<Integer> {
                         text(member, "application"),
                         text(member, "enclave"),
                         text(member, "enclaveNote")));
+    }
+
+    private static void printFindings(JsonNode member) {
+        for (JsonNode finding : member.path("findings")) {
+            System.out.printf(
+                    "%n%s %s (%s): %s.%n  %s%n",
+                    text(member, "member"),
+                    finding.path("blocking").asBoolean() ? "is not ready" : "warns",
+                    text(finding, "cause"),
+                    text(finding, "detail"),
+                    text(finding, "remedy"));
+        }
     }
 
     private static String text(JsonNode member, String field) {

@@ -80,6 +80,11 @@ public sealed interface Effect {
     /** A line for the operator's log. */
     record Report(boolean warning, String text) implements Effect {}
 
+    /** Shows a finding until it is cleared. While a blocking one stands, the host admits no requests. */
+    record Raise(Finding finding) implements Effect {}
+
+    record Clear(String subject) implements Effect {}
+
     /** The replica must stop serving. The core does nothing more, but earlier writes should still reach the disk. */
     record Halt(Cause cause, String text) implements Effect {
         /** Why it stops. */

@@ -5,7 +5,9 @@ import io.nxbft.internal.codec.Encodable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Collects the effects of one step, and holds back what must wait for the disk. */
 public final class Outbox {
@@ -14,6 +16,7 @@ public final class Outbox {
     private final Deque<Held> held = new ArrayDeque<>();
     private final long[] marks = new long[Mark.values().length];
     private List<Effect> effects = new ArrayList<>();
+    private final Map<String, Finding> raised = new HashMap<>();
     private long tickets;
 
     public void add(Effect effect) {
@@ -38,6 +41,19 @@ public final class Outbox {
 
     public void warn(String text) {
         add(new Effect.Report(true, text));
+    }
+
+    /** This and {@link #clear} tell the host only of a change, so they may be called in every step. */
+    public void raise(Finding finding) {
+        if (!finding.equals(raised.put(finding.subject(), finding))) {
+            add(new Effect.Raise(finding));
+        }
+    }
+
+    public void clear(String subject) {
+        if (raised.remove(subject) != null) {
+            add(new Effect.Clear(subject));
+        }
     }
 
     /** Runs the action once all that was written so far is durable. */

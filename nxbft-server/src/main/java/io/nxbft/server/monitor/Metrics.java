@@ -1,6 +1,7 @@
 package io.nxbft.server.monitor;
 
 import io.nxbft.core.Status;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Mark;
 import io.nxbft.internal.request.Outcome;
 import io.prometheus.metrics.core.metrics.Counter;
@@ -21,29 +22,33 @@ import java.util.stream.Stream;
 
 /** The replica's Prometheus metrics. */
 final class Metrics {
-    private final PrometheusRegistry registry = new PrometheusRegistry();
+    private final PrometheusRegistry registry;
     private final Supplier<Readings> readings;
-    private final Counter answered = Counter.builder()
-            .name("nxbft_commands_answered_total")
-            .help("Commands that this replica admitted and answered with a result.")
-            .withoutExemplars()
-            .register(registry);
-    private final Counter refused = Counter.builder()
-            .name("nxbft_commands_refused_total")
-            .help("Commands that this replica answered without a result.")
-            .labelNames("reason")
-            .withoutExemplars()
-            .register(registry);
-    private final Histogram latency = Histogram.builder()
-            .name("nxbft_batch_duration_seconds")
-            .help("Time from a batch's admission to its result.")
-            .classicOnly()
-            .classicExponentialUpperBounds(0.0005, 2, 15)
-            .withoutExemplars()
-            .register(registry);
+    private final Counter answered;
+    private final Counter refused;
+    private final Histogram latency;
 
-    Metrics(Supplier<Readings> readings) {
+    Metrics(PrometheusRegistry registry, Supplier<Readings> readings) {
+        this.registry = registry;
         this.readings = readings;
+        answered = Counter.builder()
+                .name("nxbft_commands_answered_total")
+                .help("Commands that this replica admitted and answered with a result.")
+                .withoutExemplars()
+                .register(registry);
+        refused = Counter.builder()
+                .name("nxbft_commands_refused_total")
+                .help("Commands that this replica answered without a result.")
+                .labelNames("reason")
+                .withoutExemplars()
+                .register(registry);
+        latency = Histogram.builder()
+                .name("nxbft_batch_duration_seconds")
+                .help("Time from a batch's admission to its result.")
+                .classicOnly()
+                .classicExponentialUpperBounds(0.0005, 2, 15)
+                .withoutExemplars()
+                .register(registry);
         gauge("nxbft_ready", "1 while this replica can get requests ordered.", now -> now.ready() ? 1 : 0);
         gauge("nxbft_epoch", "The newest certified epoch.", now -> now.status().epoch());
         gauge(
@@ -110,6 +115,8 @@ final class Metrics {
     }
 
     private void labelled() {
+        byCause("nxbft_unready", "Findings that keep this replica from being ready.", true);
+        byCause("nxbft_warnings", "Findings that need an operator, though this replica can serve.", false);
         gauges(
                 "nxbft_state",
                 "1 for the state that this replica is in.",
@@ -145,6 +152,15 @@ final class Metrics {
                     Stream.of(Mark.values()).forEach(mark -> out.call((double) now.count(mark), label(mark)));
                 })
                 .register(registry);
+    }
+
+    private void byCause(String name, String help, boolean blocking) {
+        gauges(
+                name,
+                help,
+                List.of("cause"),
+                (now, out) -> Stream.of(Finding.Cause.values())
+                        .forEach(cause -> out.call((double) now.diagnosis().count(cause, blocking), cause.toString())));
     }
 
     private void gauge(String name, String help, ToDoubleFunction<Readings> value) {

@@ -3,11 +3,13 @@ package io.nxbft.server.monitor;
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.core.DagView;
+import io.nxbft.core.host.Finding;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.clients.Traffic;
 import io.nxbft.server.config.ReplicaConfig;
+import io.nxbft.server.health.Telemetry;
 import io.nxbft.server.http.Exchange;
 import io.nxbft.server.http.HttpConnection;
 import io.nxbft.server.http.JsonWriter;
@@ -40,6 +42,7 @@ public final class Monitor implements AutoCloseable {
     private final EventLoopGroup group;
     private final Supplier<Readings> readings;
     private final Supplier<CompletableFuture<DagView>> picture;
+    private final Telemetry telemetry;
     private final Metrics metrics;
     private final Timeline timeline = new Timeline();
     private final Listener listener;
@@ -48,6 +51,7 @@ public final class Monitor implements AutoCloseable {
             ReplicaConfig config,
             Charter founding,
             EventLoopGroup group,
+            Telemetry telemetry,
             Supplier<Readings> readings,
             Supplier<CompletableFuture<DagView>> picture) {
         this.config = config;
@@ -56,7 +60,8 @@ public final class Monitor implements AutoCloseable {
         this.group = group;
         this.readings = readings;
         this.picture = picture;
-        this.metrics = new Metrics(readings);
+        this.telemetry = telemetry;
+        this.metrics = new Metrics(telemetry.registry(), readings);
         this.listener = new Listener(
                 "monitoring",
                 group,
@@ -77,7 +82,9 @@ public final class Monitor implements AutoCloseable {
     }
 
     public String statusJson() {
-        return JsonWriter.text(StatusJson.status(config.name(), fingerprint, readings.get()));
+        Map<String, Object> status = StatusJson.status(config.name(), fingerprint, readings.get());
+        status.putAll(telemetry.fields());
+        return JsonWriter.text(status);
     }
 
     public Traffic traffic() {
@@ -121,10 +128,17 @@ public final class Monitor implements AutoCloseable {
     }
 
     private static FullHttpResponse readiness(Readings now) {
+        if (now.ready()) {
+            return Responses.text(200, "text/plain", "ready\n");
+        }
+        Finding obstacle = now.diagnosis().obstacle();
         return Responses.text(
-                now.ready() ? 200 : 503,
+                503,
                 "text/plain",
-                (now.ready() ? "ready" : "not ready: " + now.status().state()) + "\n");
+                "not ready: " + now.status().state() + "\n"
+                        + (obstacle == null
+                                ? ""
+                                : obstacle.cause() + ": " + obstacle.detail() + "\n" + obstacle.remedy() + "\n"));
     }
 
     private static FullHttpResponse asset(String path) {

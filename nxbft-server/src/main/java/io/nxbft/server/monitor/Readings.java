@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param marks the core's counts, by the ordinal of their mark
  */
 public record Readings(
-        Status status,
+        Diagnosis diagnosis,
         Charter charter,
         boolean ready,
         ExecutionWorker.Executed executed,
@@ -26,7 +26,12 @@ public record Readings(
     /** How full the queues are, and how much work has been done. */
     public record Load(long admittedBytes, long backlogBytes, int connections, long syncs, long peerMessages) {}
 
+    public Status status() {
+        return diagnosis.status();
+    }
+
     public ReplicaStatus summary() {
+        Status status = status();
         return new ReplicaStatus(
                 status.state().toString(),
                 status.epoch(),

@@ -2,6 +2,7 @@ package io.nxbft.server.monitor;
 
 import io.nxbft.core.DagView;
 import io.nxbft.core.Status;
+import io.nxbft.core.host.Finding;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.server.http.JsonWriter;
@@ -22,6 +23,7 @@ public final class StatusJson {
     static Map<String, Object> status(String member, String fingerprint, Readings readings) {
         Status status = readings.status();
         Charter charter = readings.charter();
+        Finding obstacle = readings.diagnosis().obstacle();
         return JsonWriter.object(
                 "member", member,
                 "state", status.state(),
@@ -31,8 +33,13 @@ public final class StatusJson {
                 "waitingFor", status.waitingFor(),
                 "enclave", charter.policy().platform(),
                 "enclaveNote", enclaveNote(charter.policy().platform()),
+                "cause", obstacle == null ? "" : obstacle.cause(),
                 "detail", status.detail(),
-                "advice", advice(status),
+                "advice", obstacle == null ? "" : obstacle.remedy(),
+                "findings",
+                        readings.diagnosis().findings().stream()
+                                .map(StatusJson::finding)
+                                .toList(),
                 "federation", charter.name(),
                 "fingerprint", fingerprint,
                 "revision", charter.revision(),
@@ -67,22 +74,12 @@ public final class StatusJson {
                 "lagRounds", Math.max(0, status.round() - peer.round()));
     }
 
-    private static String advice(Status status) {
-        List<String> down = status.members().stream()
-                .filter(peer -> !peer.live() && status.waitingFor().contains(peer.name()))
-                .map(Status.Peer::name)
-                .toList();
-        if (status.state() == Status.State.FAILED) {
-            return "Remove the cause, then start this replica again.";
-        }
-        if (down.isEmpty()) {
-            return status.state() == Status.State.ACTIVE
-                    ? ""
-                    : "This normally ends by itself. If it lasts, read the members' logs.";
-        }
-        return "Start " + String.join(", ", down) + ", or mend the network to there."
-                + (status.state() == Status.State.SETUP
-                        ? ""
-                        : " If a member is gone for good, see 'nxbft recover --help'. If all that this replica knows have left, give it the files of 'nxbft federation export'.");
+    private static Map<String, Object> finding(Finding finding) {
+        return JsonWriter.object(
+                "subject", finding.subject(),
+                "cause", finding.cause(),
+                "blocking", finding.blocking(),
+                "detail", finding.detail(),
+                "remedy", finding.remedy());
     }
 }

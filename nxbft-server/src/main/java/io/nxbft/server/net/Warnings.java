@@ -17,12 +17,15 @@ public final class Warnings {
         this.log = log;
     }
 
-    public synchronized void warn(String subject, String text) {
+    /** Returns whether it was logged. */
+    public synchronized boolean warn(String subject, String text) {
         long now = System.nanoTime();
         warnedAtNanos.values().removeIf(at -> now - at > QUIET_NANOS);
-        if (warnedAtNanos.size() < MAX_SUBJECTS && warnedAtNanos.putIfAbsent(subject, now) == null) {
+        boolean due = warnedAtNanos.size() < MAX_SUBJECTS && warnedAtNanos.putIfAbsent(subject, now) == null;
+        if (due) {
             // The text may quote a stranger.
             log.warn("{}", text.replaceAll("\\p{Cntrl}", " "));
         }
+        return due;
     }
 }

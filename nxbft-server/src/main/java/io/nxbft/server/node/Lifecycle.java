@@ -1,5 +1,6 @@
 package io.nxbft.server.node;
 
+import io.nxbft.core.host.Finding;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.threads.Threads;
@@ -21,6 +22,7 @@ final class Lifecycle {
     private final Deque<AutoCloseable> serving = new ArrayDeque<>();
     private final Deque<AutoCloseable> watching = new ArrayDeque<>();
     private volatile @Nullable Throwable failure;
+    private volatile @Nullable Finding finding;
 
     Lifecycle(String member) {
         this.member = member;
@@ -35,9 +37,10 @@ final class Lifecycle {
         return stopped;
     }
 
+    /** Why the replica has stopped serving, if it has failed. */
     @Nullable
-    Throwable failure() {
-        return failure;
+    Finding finding() {
+        return finding;
     }
 
     /** Holds something for as long as the replica serves. */
@@ -57,12 +60,21 @@ final class Lifecycle {
 
     /** Called on the thread that failed, which stopping waits for, so another does the work. */
     void fail(Throwable cause) {
+        fail(cause, Startup.causeOf(cause));
+    }
+
+    void fail(Throwable cause, Finding.Cause where) {
         ReplicaFailedException explained = Startup.asFailure(cause);
         synchronized (stopped) {
             if (failure != null || stopped.isDone()) {
                 return;
             }
             failure = explained;
+            finding = Finding.unready(
+                    "failed",
+                    where,
+                    String.valueOf(explained.getMessage()),
+                    "Remove the cause, then start this replica again.");
         }
         LOG.error("{} stops serving: {}", member, explained.getMessage(), Startup.isExpected(cause) ? null : cause);
         new Thread(this::stop, threads.name("stop")).start();

@@ -2,6 +2,7 @@ package io.nxbft.server.node;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.core.epoch.Chain;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.MalformedException;
@@ -37,14 +38,23 @@ final class Startup {
         }
     }
 
-    static RuntimeException explain(Exception cause, Path data) {
+    static RuntimeException explain(Throwable cause, Path data) {
         if (cause instanceof IOException io) {
             return TextFiles.failure("use", data, io);
         }
         if (cause instanceof MalformedException) {
             return new ConfigurationException(data + " cannot be used: " + cause.getMessage(), cause);
         }
-        return (RuntimeException) cause;
+        return cause instanceof RuntimeException unchecked
+                ? unchecked
+                : new ReplicaFailedException("the replica cannot start: " + cause, true, cause);
+    }
+
+    static Finding.Cause causeOf(Throwable failure) {
+        if (isIo(failure)) {
+            return Finding.Cause.DISK;
+        }
+        return failure instanceof ConfigurationException ? Finding.Cause.IDENTITY : Finding.Cause.PROCESS;
     }
 
     static boolean isExpected(Throwable cause) {

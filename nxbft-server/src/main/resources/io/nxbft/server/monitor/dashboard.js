@@ -28,6 +28,8 @@ function showState(state, problem, advice) {
 function showStatus(status) {
   const waiting = status.waitingFor.length ? `Waiting for ${status.waitingFor.join(", ")}: ` : `This member is ${status.state}: `;
   showState(status.state, waiting + status.detail + ".", status.advice);
+  // The banner shows the first finding that blocks.
+  byId("findings").replaceChildren(...status.findings.slice(status.cause ? 1 : 0).map(findingItem));
   document.title = `${status.member}: ${status.state} - NxBFT`;
   byId("member").textContent = status.member;
   byId("about").textContent = `${status.federation} runs ${status.application} \u00b7 ${status.fingerprint}`;
@@ -39,6 +41,12 @@ function showStatus(status) {
     "History digest": status.historyDigest.slice(0, 16),
   };
   byId("facts").replaceChildren(...Object.entries(facts).flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
+}
+
+function findingItem(finding) {
+  const item = element("li", "");
+  item.append(element("strong", `${finding.cause}: ${finding.detail}. `), element("span", finding.remedy));
+  return item;
 }
 
 function memberRow(member) {

@@ -1,0 +1,62 @@
+package io.nxbft.server.node;
+
+import io.netty.channel.EventLoopGroup;
+import io.nxbft.net.tls.Tls;
+import io.nxbft.server.clients.AdmissionWindow;
+import io.nxbft.server.clients.ClientAccess;
+import io.nxbft.server.clients.ClientPort;
+import io.nxbft.server.clients.Followers;
+import io.nxbft.server.clients.LocalCalls;
+import io.nxbft.server.clients.Receipts;
+import io.nxbft.server.config.ReplicaConfig;
+import io.nxbft.server.http.HttpPort;
+import io.nxbft.server.monitor.Monitor;
+
+/** The parts that face clients: admission, local calls and the two ports. */
+final class ClientSide {
+    private static final long DRAIN_MILLIS = 5000;
+
+    final AdmissionWindow window;
+    final ClientPort clients;
+    final HttpPort http;
+
+    ClientSide(
+            Surroundings around,
+            EventLoopGroup group,
+            ClientAccess access,
+            Receipts receipts,
+            Monitor monitor,
+            ExecutionSide executing) {
+        ReplicaConfig config = around.config();
+        window = new AdmissionWindow(
+                config.core().admissionBytes(), executing.machine, around.inbox(), receipts, monitor.traffic());
+        Followers followers = executing.journal == null
+                ? null
+                : around.life().own(new Followers(executing.journal, around.threads()));
+        LocalCalls calls = new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow());
+        Tls tls = access.tls(around.folder().credentials());
+        clients = new ClientPort(group, config.ports(), tls, access, window, calls);
+        http = new HttpPort(group, config.ports(), tls, access, window, calls);
+    }
+
+    void setReady(boolean ready) {
+        if (window.setReady(ready)) {
+            clients.announce();
+        }
+    }
+
+    int connections() {
+        return clients.listener().connections() + http.listener().connections();
+    }
+
+    /** Admits no more, and waits a few seconds for the answers to what was admitted. */
+    void drain() {
+        window.close();
+        clients.announce();
+        try {
+            window.awaitEmpty(DRAIN_MILLIS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}

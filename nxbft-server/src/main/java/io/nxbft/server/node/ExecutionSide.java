@@ -1,0 +1,72 @@
+package io.nxbft.server.node;
+
+import io.nxbft.api.StateMachine;
+import io.nxbft.core.host.Event;
+import io.nxbft.core.session.Governance;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.request.Statement;
+import io.nxbft.server.clients.ClientAccess;
+import io.nxbft.server.clients.Receipts;
+import io.nxbft.server.config.Inheritance;
+import io.nxbft.server.config.ReplicaConfig;
+import io.nxbft.server.config.Services;
+import io.nxbft.server.disk.DataFolder;
+import io.nxbft.server.disk.DiskWorker;
+import io.nxbft.server.disk.Journal;
+import io.nxbft.server.execution.ExecutionWorker;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/** The application, its thread and its journal, and what the rest of the replica hears from them. */
+final class ExecutionSide {
+    final StateMachine machine;
+    final @Nullable Journal journal;
+    final ExecutionWorker worker;
+
+    private final Surroundings around;
+    private final ClientAccess access;
+    private final Receipts receipts;
+
+    ExecutionSide(Surroundings around, DataFolder data, DiskWorker disk, ClientAccess access, Receipts receipts)
+            throws IOException {
+        this.around = around;
+        this.access = access;
+        this.receipts = receipts;
+        ReplicaConfig.Follow follow = around.config().follow();
+        journal = follow.principals().isEmpty()
+                ? null
+                : around.life().own(new Journal(data.path().resolve("journal"), follow.retainBytes()));
+        machine = around.service().create();
+        worker = around.life()
+                .own(new ExecutionWorker(
+                        machine, disk, journal, around.threads(), around.inbox()::post, new Observer()));
+    }
+
+    private final class Observer implements ExecutionWorker.Observer {
+        @Override
+        public void entering(EpochRecord epoch) {
+            Services.requireRuns(around.service(), epoch.charter().application());
+        }
+
+        @Override
+        public InputStream inheritance(Digest digest) throws IOException {
+            return Inheritance.open(around.folder().credentials().federation(), digest);
+        }
+
+        @Override
+        public void governed(Governance.View view) {
+            access.setRevoked(view.revoked());
+            if (view.approved() != null) {
+                around.inbox().post(new Event.ChangeApproved(view.approved()));
+            }
+        }
+
+        @Override
+        public void witness(Statement statement, Charter signers, String collector) {
+            receipts.witness(statement, signers, collector);
+        }
+    }
+}

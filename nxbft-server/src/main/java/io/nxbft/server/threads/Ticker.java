@@ -1,0 +1,27 @@
+package io.nxbft.server.threads;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/** A thread that does one thing again and again, with a pause between. */
+public final class Ticker implements AutoCloseable {
+    private final Thread thread;
+    private volatile boolean closed;
+
+    public Ticker(Threads threads, String name, long pauseMillis, Runnable job) {
+        thread = threads.create(name, () -> {
+            while (!closed) {
+                job.run();
+                LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(pauseMillis));
+            }
+        });
+        thread.start();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        LockSupport.unpark(thread);
+        Threads.join(thread);
+    }
+}
