@@ -1,7 +1,11 @@
 package io.nxbft.sim.world;
 
+import io.nxbft.internal.crypto.SignatureMemo;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.Locale;
-import java.util.PriorityQueue;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -14,18 +18,11 @@ public final class Scheduler {
 
     private static final long MAX_TASKS = 10_000_000;
 
-    private record Task(long atMillis, long number, Runnable action) implements Comparable<Task> {
-        @Override
-        public int compareTo(Task other) {
-            return atMillis != other.atMillis
-                    ? Long.compare(atMillis, other.atMillis)
-                    : Long.compare(number, other.number);
-        }
-    }
-
-    private final PriorityQueue<Task> tasks = new PriorityQueue<>();
+    // Most tasks share their millisecond with others, so only the moments are sorted.
+    private final NavigableMap<Long, Deque<Runnable>> tasks = new TreeMap<>();
     private final Dice dice;
     private final @Nullable Consumer<String> trace;
+    private final SignatureMemo signatures = new SignatureMemo();
     private long nowMillis;
     private long given;
 
@@ -38,6 +35,11 @@ public final class Scheduler {
         return dice;
     }
 
+    /** How many signatures all members together have checked. */
+    public long signatureChecks() {
+        return signatures.checks();
+    }
+
     public long nowMillis() {
         return nowMillis;
     }
@@ -48,7 +50,9 @@ public final class Scheduler {
 
     public void after(long millis, Runnable action) {
         Violation.unless(given < MAX_TASKS, () -> "the run is busy without end");
-        tasks.add(new Task(nowMillis + Math.max(0, millis), given++, action));
+        given++;
+        tasks.computeIfAbsent(nowMillis + Math.max(0, millis), unused -> new ArrayDeque<>(4))
+                .add(action);
     }
 
     /** Runs the action again and again, for as long as it returns true. */
@@ -71,16 +75,21 @@ public final class Scheduler {
 
     /** Returns whether the condition came to hold in time. It is tested whenever the time is about to move. */
     public boolean runUntil(BooleanSupplier condition, long limitMillis) {
-        long endMillis = nowMillis + limitMillis;
+        return signatures.during(() -> runTasks(condition, nowMillis + limitMillis));
+    }
+
+    private boolean runTasks(BooleanSupplier condition, long endMillis) {
         while (!condition.getAsBoolean()) {
-            if (tasks.isEmpty() || tasks.element().atMillis > endMillis) {
+            if (tasks.isEmpty() || tasks.firstKey() > endMillis) {
                 nowMillis = endMillis;
                 return false;
             }
-            nowMillis = tasks.element().atMillis;
-            while (!tasks.isEmpty() && tasks.element().atMillis == nowMillis) {
-                tasks.remove().action.run();
+            nowMillis = tasks.firstKey();
+            Deque<Runnable> due = tasks.firstEntry().getValue();
+            while (!due.isEmpty()) {
+                due.remove().run();
             }
+            tasks.remove(nowMillis);
         }
         return true;
     }

@@ -24,6 +24,7 @@ public final class Signature implements Encodable {
     static Signature madeBy(VerifyingKey key, Digest message, byte[] value) {
         Signature signature = new Signature(value);
         signature.proven = new Fact(key, message);
+        SignatureMemo.noteMade(key, message, signature);
         return signature;
     }
 
@@ -36,7 +37,7 @@ public final class Signature implements Encodable {
         if (fact.equals(proven)) {
             return true;
         }
-        boolean valid = key.accepts(message.toBytes(), value);
+        boolean valid = SignatureMemo.check(key, message, this, () -> key.accepts(message.toBytes(), value));
         if (valid) {
             proven = fact;
         }
