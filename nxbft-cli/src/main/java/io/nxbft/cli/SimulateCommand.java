@@ -1,8 +1,10 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.sim.Focus;
 import io.nxbft.sim.Report;
 import io.nxbft.sim.Simulator;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -34,6 +36,32 @@ final class SimulateCommand implements Callable<Integer> {
     @Option(names = "--trace", description = "Print every step, which is long.")
     boolean trace;
 
+    @Option(names = "--protocol", paramLabel = "N", description = "Found every federation under this protocol.")
+    @Nullable
+    Integer protocol;
+
+    @Option(
+            names = "--ordering",
+            paramLabel = "pilot|waves",
+            description = "Found every federation with this ordering.")
+    @Nullable
+    String ordering;
+
+    @Option(
+            names = "--plot",
+            paramLabel = "NAME",
+            completionCandidates = Plots.class,
+            description = "What every run is about: ${COMPLETION-CANDIDATES}.")
+    @Nullable
+    String plot;
+
+    static final class Plots implements Iterable<String> {
+        @Override
+        public Iterator<String> iterator() {
+            return Focus.plots().iterator();
+        }
+    }
+
     @Override
     public Integer call() {
         long first = seed != null ? seed : ThreadLocalRandom.current().nextLong(1L << 40);
@@ -41,6 +69,7 @@ final class SimulateCommand implements Callable<Integer> {
         if (count < 1) {
             throw new ConfigurationException("--runs must be at least 1");
         }
+        Focus focus = focus();
         AtomicInteger next = new AtomicInteger();
         AtomicInteger failed = new AtomicInteger();
         Map<String, Long> marks = new ConcurrentSkipListMap<>();
@@ -48,10 +77,10 @@ final class SimulateCommand implements Callable<Integer> {
                 .parallel()
                 .forEach(unused -> {
                     for (int run = next.getAndIncrement(); run < count; run = next.getAndIncrement()) {
-                        Report report = Simulator.run(first + run, trace ? System.out::println : null);
+                        Report report = Simulator.run(first + run, focus, trace ? System.out::println : null);
                         report.marks().forEach((mark, times) -> marks.merge(mark, times, Long::sum));
                         failed.addAndGet(report.passed() ? 0 : 1);
-                        print(report, run, count);
+                        print(report, focus, run, count);
                     }
                 });
         List<String> missed = marks.keySet().stream()
@@ -69,10 +98,20 @@ final class SimulateCommand implements Callable<Integer> {
         return failed.get() == 0 ? 0 : 1;
     }
 
-    private static void print(Report report, int run, int count) {
+    private Focus focus() {
+        try {
+            Focus focus = protocol == null ? Focus.ANY : Focus.ANY.protocol(protocol);
+            focus = ordering == null ? focus : focus.ordering(ordering);
+            return plot == null ? focus : focus.plot(plot);
+        } catch (IllegalArgumentException e) {
+            throw new ConfigurationException(String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static void print(Report report, Focus focus, int run, int count) {
         if (!report.passed()) {
             System.out.println("Seed " + report.seed() + " failed " + report.failure() + "\n  " + report.summary()
-                    + "\n  Replay it with: nxbft simulate --seed " + report.seed() + " --trace");
+                    + "\n  Replay it with: nxbft simulate --seed " + report.seed() + focus + " --trace");
         } else if (count == 1) {
             System.out.println(report.summary());
         } else if ((run + 1) % SEEDS_PER_LINE == 0) {

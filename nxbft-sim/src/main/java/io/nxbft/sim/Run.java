@@ -2,12 +2,14 @@ package io.nxbft.sim;
 
 import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Mark;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.sim.client.Client;
 import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.cluster.Convergence;
 import io.nxbft.sim.cluster.Replica;
 import io.nxbft.sim.cluster.Shape;
 import io.nxbft.sim.fault.Nemesis;
+import io.nxbft.sim.fault.Plot;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Scheduler;
 import io.nxbft.sim.world.Violation;
@@ -28,12 +30,14 @@ final class Run {
     private final Nemesis nemesis;
     private final List<Client> clients = new ArrayList<>();
 
-    Run(Scheduler scheduler, Supplier<? extends StateMachine> application, Workload workload) {
+    Run(Scheduler scheduler, Focus focus, Supplier<? extends StateMachine> application, Workload workload) {
         this.scheduler = scheduler;
         this.dice = scheduler.dice();
         this.workload = workload;
-        this.cluster = new Cluster(scheduler, Shape.draw(dice), member -> application.get());
-        this.nemesis = new Nemesis(cluster);
+        Plot plot = focus.drawPlot(dice);
+        Shape shape = Shape.draw(dice, plot.drawMembers(dice), focus.drawRules(dice));
+        this.cluster = new Cluster(scheduler, shape, member -> application.get());
+        this.nemesis = new Nemesis(cluster, plot);
     }
 
     Report play(long seed) {
@@ -45,7 +49,9 @@ final class Run {
             failure = "at " + scheduler.nowMillis() + " ms: " + (e instanceof Violation ? e.getMessage() : describe(e));
             scheduler.trace(() -> "the run fails: " + cluster.describe());
         }
-        String summary = cluster.shape().members() + " members, " + nemesis + "; "
+        Rules rules = cluster.shape().rules();
+        String summary = cluster.shape().members() + " members, protocol " + rules.protocol() + ", " + rules.ordering()
+                + ", " + nemesis + "; "
                 + cluster.ledger().position() + " commands, epoch " + cluster.newestEpoch() + ", "
                 + scheduler.nowMillis() + " ms";
         Map<String, Long> marks = new TreeMap<>();

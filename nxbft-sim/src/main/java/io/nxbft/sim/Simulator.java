@@ -34,7 +34,19 @@ public final class Simulator {
      * @return what happened; a failed check is reported, not thrown
      */
     public static Report run(long seed, @Nullable Consumer<String> trace) {
-        return run(seed, Tally::new, Tally::command, trace);
+        return run(seed, Focus.ANY, trace);
+    }
+
+    /**
+     * Runs one seed with a built-in application, and fixes some of what the seed would draw.
+     *
+     * @param seed any number
+     * @param focus what is fixed
+     * @param trace takes the transcript line by line, or null for none; it does not change the run
+     * @return what happened; a failed check is reported, not thrown
+     */
+    public static Report run(long seed, Focus focus, @Nullable Consumer<String> trace) {
+        return new Run(new Scheduler(seed, trace), focus, Tally::new, Tally::command).play(seed);
     }
 
     /**
@@ -71,6 +83,6 @@ public final class Simulator {
             Supplier<? extends StateMachine> application,
             Workload workload,
             @Nullable Consumer<String> trace) {
-        return new Run(new Scheduler(seed, trace), application, workload).play(seed);
+        return new Run(new Scheduler(seed, trace), Focus.ANY, application, workload).play(seed);
     }
 }

@@ -6,7 +6,6 @@ import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.sim.world.Dice;
-import java.util.List;
 
 /** What is fixed for a run. Limits are mostly tiny, so that a few requests cross many epochs and snapshots. */
 public record Shape(int members, Limits limits, Settings settings, int chunkBytes, Rules rules) {
@@ -38,8 +37,7 @@ public record Shape(int members, Limits limits, Settings settings, int chunkByte
         return new Shape(members, limits, Settings.DEFAULT, 32);
     }
 
-    public static Shape draw(Dice dice) {
-        int members = dice.chance(0.92) ? dice.pick(List.of(3, 3, 3, 3, 4, 5, 5)) : dice.between(6, 10);
+    public static Shape draw(Dice dice, int members, Rules rules) {
         boolean cramped = dice.chance(0.15);
         Limits limits = SMALL.with(Limit.EPOCH_BYTES, dice.chance(0.3) ? dice.between(1, 1000) : 1 << 20)
                 .with(Limit.EPOCH_VERTICES, dice.chance(0.15) ? 10_000 : (long) members * dice.skewed(2, 60))
@@ -50,6 +48,6 @@ public record Shape(int members, Limits limits, Settings settings, int chunkByte
         Settings settings = dice.chance(0.12)
                 ? new Settings(SignedVertex.MAX_BYTES, dice.between(1, 5), dice.between(1, 40))
                 : Settings.DEFAULT;
-        return new Shape(members, limits, settings, dice.skewed(16, 1024));
+        return new Shape(members, limits, settings, dice.skewed(16, 1024), rules);
     }
 }

@@ -11,15 +11,6 @@ import java.util.Locale;
 
 /** Draws a run's faults. Each run gets only some kinds, since all at once would mostly keep the federation down. */
 public final class Nemesis {
-    /** What a run is about, besides its accidents. */
-    private enum Plot {
-        CALM,
-        ACCIDENTS,
-        HOSTILE_HOSTS,
-        MEMBER_GONE,
-        NEW_MEMBERS
-    }
-
     private final Cluster cluster;
     private final Dice dice;
     private final Accidents accidents;
@@ -29,12 +20,12 @@ public final class Nemesis {
     private final List<HostileHost> hostile = new ArrayList<>();
     private final boolean disturbsSetup;
 
-    public Nemesis(Cluster cluster) {
+    public Nemesis(Cluster cluster, Plot plot) {
         this.cluster = cluster;
         this.dice = cluster.dice();
         this.accidents = new Accidents(cluster);
         this.operators = new Operators(cluster);
-        this.plot = drawPlot();
+        this.plot = plot;
         this.disturbsSetup = (plot == Plot.ACCIDENTS || plot == Plot.HOSTILE_HOSTS) && dice.chance(0.15);
         if (plot != Plot.CALM) {
             kinds.addAll(dice.some(List.of(Accidents.Kind.values()), dice.between(1, 6)));
@@ -52,18 +43,6 @@ public final class Nemesis {
         int skewMillis = dice.chance(0.3) ? dice.skewed(1, plot == Plot.CALM ? 200 : 3000) : 0;
         cluster.referee().allowSkew(skewMillis);
         cluster.replicas().forEach(replica -> replica.setSkewMillis(dice.between(-skewMillis, skewMillis)));
-    }
-
-    private Plot drawPlot() {
-        int draw = dice.below(100);
-        if (draw < 4) {
-            return Plot.CALM;
-        } else if (draw < 40) {
-            return Plot.HOSTILE_HOSTS;
-        } else if (draw < 47) {
-            return Plot.MEMBER_GONE;
-        }
-        return draw < 57 && cluster.shape().members() == 3 ? Plot.NEW_MEMBERS : Plot.ACCIDENTS;
     }
 
     public boolean disturbsSetup() {
