@@ -11,6 +11,7 @@ import io.nxbft.client.internal.session.Options;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.connection.Transport;
@@ -20,6 +21,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A connection to a federation. One client is safe for any number of threads, and carries thousands of requests at once.
@@ -184,6 +186,7 @@ public final class NxbftClient implements AutoCloseable {
         private long failoverMillis = Options.DEFAULT.failoverMillis();
         private int maxRequests = Options.DEFAULT.maxRequests();
         private long maxBytes = Options.DEFAULT.maxBytes();
+        private @Nullable String preferred;
 
         private Builder(Path folder) {
             this.folder = folder;
@@ -224,6 +227,19 @@ public final class NxbftClient implements AutoCloseable {
         }
 
         /**
+         * Sends through one member, such as the nearest, for as long as it takes requests. While it is down, silent or
+         * overloaded, and if the federation has no such member, the others are used as without this setting. It has no
+         * effect on {@link ClientModel#BFT}, which sends to all.
+         *
+         * @param member its name; by default each request goes to the least loaded member
+         * @return this builder
+         */
+        public Builder prefer(String member) {
+            preferred = Member.checkName(member);
+            return this;
+        }
+
+        /**
          * Limits what is in flight.
          *
          * @param requests 65,536 by default
@@ -243,7 +259,7 @@ public final class NxbftClient implements AutoCloseable {
          * @throws ConfigurationException if a file is missing or wrong
          */
         public NxbftClient connect() {
-            Options options = new Options(model, timeoutMillis, failoverMillis, maxRequests, maxBytes);
+            Options options = new Options(model, timeoutMillis, failoverMillis, maxRequests, maxBytes, preferred);
             return new NxbftClient(new Engine(Credentials.in(folder), options));
         }
 

@@ -11,6 +11,7 @@ import io.nxbft.client.ClientModel;
 import io.nxbft.client.ExecutedCommand;
 import io.nxbft.client.Follower;
 import io.nxbft.client.InvalidReceiptException;
+import io.nxbft.client.MemberStatus;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.client.PositionTruncatedException;
 import io.nxbft.client.Receipt;
@@ -131,6 +132,35 @@ class ClientLibraryTest {
 
         assertThat(together)
                 .allSatisfy(receipt -> assertThat(receipt.join().result()).hasSize(700_000));
+    }
+
+    @Test
+    void aPreferredMemberTakesTheRequestsAndIsNotNeeded() throws Exception {
+        federation.awaitActive();
+        try (NxbftClient near = NxbftClient.builder(federation.folder().resolve("client"))
+                .prefer("replica-2")
+                .connect()) {
+            Tools.await("all connections", () -> near.status().stream().allMatch(MemberStatus::reached));
+            double before = answeredBy(2);
+            for (int i = 0; i < 60; i++) {
+                near.execute(Tools.bytes("count"));
+            }
+            // A third would be its share. A member that a busy machine keeps silent is passed by for a moment.
+            assertThat(answeredBy(2) - before).isGreaterThan(40);
+            federation.kill(2);
+            assertThat(near.execute(Tools.bytes("count"))).isNotEmpty();
+        } finally {
+            federation.restart(2);
+            federation.awaitActive();
+        }
+    }
+
+    private static double answeredBy(int replica) throws Exception {
+        return Tools.get(Tools.monitor(federation, replica) + "/metrics")
+                .lines()
+                .filter(line -> line.startsWith("nxbft_commands_answered_total"))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
     }
 
     @Test

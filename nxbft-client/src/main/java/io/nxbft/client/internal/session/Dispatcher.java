@@ -210,6 +210,11 @@ final class Dispatcher {
         if (usable.size() > 1) {
             usable.remove(flight.lastRefuser);
         }
+        for (ReplicaLink link : usable) {
+            if (link.member().equals(options.preferred())) {
+                return List.of(link);
+            }
+        }
         // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
         return usable.isEmpty()
                 ? usable
