@@ -30,6 +30,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -46,6 +47,7 @@ public final class Processes implements AutoCloseable {
     private final Map<Integer, Address> monitors = new ConcurrentHashMap<>();
     private final Thread cleanup = new Thread(this::cleanUp);
     private List<String> program = List.of(Main.class.getName(), "replica", "--end-with-input");
+    private IntFunction<List<String>> launcher = replica -> List.of();
     private boolean closed;
 
     public Processes(Path folder, boolean temporary, List<String> javaOptions) {
@@ -82,6 +84,11 @@ public final class Processes implements AutoCloseable {
         program = words;
     }
 
+    /** Puts a command before each replica's {@code java}. It must replace itself, so that signals reach the replica. */
+    public synchronized void setLauncher(IntFunction<List<String>> words) {
+        launcher = words;
+    }
+
     public LocalFederation federation() {
         return federation;
     }
@@ -108,6 +115,7 @@ public final class Processes implements AutoCloseable {
         }
         List<String> command =
                 java(Stream.concat(javaOptions.stream(), moreOptions.stream()).toList());
+        command.addAll(0, launcher.apply(replica));
         command.addAll(program);
         command.addAll(List.of("--dir", federation.replica(replica).toString()));
         try {

@@ -58,6 +58,12 @@ public record LocalFederation(Path folder) {
         List<Member> founders = IntStream.range(0, members)
                 .mapToObj(i -> addOperator(i, basePort + PORTS_PER_REPLICA * i))
                 .toList();
+        return found(founders, application, policy, limits, rules);
+    }
+
+    /** Writes the federation file and a client's folder, for operators whose folders are made. */
+    public Charter found(
+            List<Member> founders, Application application, AttestationPolicy policy, Limits limits, Rules rules) {
         Charter charter = new Charter("local", 0, founders, application, policy, limits, rules);
         new OperatorFolder(replica(0))
                 .issueClient("client", client(), OperatorFolder.CERTIFICATE_LIFETIME, new Lineage(charter));
