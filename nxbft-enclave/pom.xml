@@ -54,7 +54,7 @@
   </build>
 
   <profiles>
-    <!-- target/enclave.jar: the process that is measured, with only the classes that its main can reach. -->
+    <!-- target/enclave*.jar: one for each platform that measures, and one for neither. Each has only the classes that its main can reach. -->
     <profile>
       <id>enclave-jar</id>
       <activation>
@@ -66,43 +66,64 @@
         <plugins>
           <plugin>
             <artifactId>maven-shade-plugin</artifactId>
+            <configuration>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
+              <minimizeJar>true</minimizeJar>
+              <artifactSet>
+                <includes>
+                  <include>io.nxbft:*</include>
+                  <include>org.bouncycastle:bcprov-jdk18on</include>
+                  <include>com.fasterxml.jackson.core:jackson-core</include>
+                </includes>
+              </artifactSet>
+              <filters>
+                <filter>
+                  <artifact>*:*</artifact>
+                  <excludes>
+                    <exclude>META-INF/MANIFEST.MF</exclude>
+                    <exclude>META-INF/*.SF</exclude>
+                    <exclude>META-INF/*.RSA</exclude>
+                    <exclude>META-INF/maven/**</exclude>
+                    <exclude>META-INF/services/**</exclude>
+                    <exclude>META-INF/versions/**</exclude>
+                    <exclude>org/bouncycastle/**/*.properties</exclude>
+                  </excludes>
+                </filter>
+              </filters>
+            </configuration>
             <executions>
               <execution>
+                <id>unmeasured</id>
                 <phase>package</phase>
                 <goals>
                   <goal>shade</goal>
                 </goals>
                 <configuration>
                   <outputFile>${project.build.directory}/enclave.jar</outputFile>
-                  <createDependencyReducedPom>false</createDependencyReducedPom>
-                  <minimizeJar>true</minimizeJar>
                   <entryPoints>
                     <entryPoint>io.nxbft.enclave.process.EnclaveMain</entryPoint>
                   </entryPoints>
-                  <artifactSet>
-                    <includes>
-                      <include>io.nxbft:*</include>
-                      <include>org.bouncycastle:bcprov-jdk18on</include>
-                      <include>com.fasterxml.jackson.core:jackson-core</include>
-                    </includes>
-                  </artifactSet>
-                  <filters>
-                    <filter>
-                      <artifact>*:*</artifact>
-                      <excludes>
-                        <exclude>META-INF/MANIFEST.MF</exclude>
-                        <exclude>META-INF/*.SF</exclude>
-                        <exclude>META-INF/*.RSA</exclude>
-                        <exclude>META-INF/maven/**</exclude>
-                        <exclude>META-INF/services/**</exclude>
-                        <exclude>META-INF/versions/**</exclude>
-                        <exclude>org/bouncycastle/**/*.properties</exclude>
-                      </excludes>
-                    </filter>
-                  </filters>
                   <transformers>
                     <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                       <mainClass>io.nxbft.enclave.process.EnclaveMain</mainClass>
+                    </transformer>
+                  </transformers>
+                </configuration>
+              </execution>
+              <execution>
+                <id>sgx</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>shade</goal>
+                </goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/enclave-sgx.jar</outputFile>
+                  <entryPoints>
+                    <entryPoint>io.nxbft.enclave.sgx.SgxMain</entryPoint>
+                  </entryPoints>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                      <mainClass>io.nxbft.enclave.sgx.SgxMain</mainClass>
                     </transformer>
                   </transformers>
                 </configuration>

@@ -28,6 +28,7 @@
       <outputDirectory>gramine</outputDirectory>
       <includes>
         <include>enclave.jar</include>
+        <include>enclave-sgx.jar</include>
       </includes>
     </fileSet>
   </fileSets>

@@ -7,7 +7,7 @@ import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.VerifyingKey;
-import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
 
 /**
  * An enclave's public keys, with the platform's evidence for them.
@@ -23,11 +23,11 @@ public record Attestation(VerifyingKey key, Bytes encryptionKey, Bytes evidence)
                 Purpose.ATTESTATION.in(federation).text(member).put(key).put(encryptionKey));
     }
 
-    /** Throws {@link RefusedException}, naming the member, unless the policy admits this enclave at that time. */
-    public void verify(Verifier verifier, Digest federation, AttestationPolicy policy, String member, long atMillis) {
+    /** Throws {@link RefusedException}, naming the member, unless the charter admits this enclave at that time. */
+    public void verify(Verifier verifier, Digest federation, Charter charter, String member, long atMillis) {
         try {
             RefusedException.unless(key.isUsable(), "its key is not a valid point");
-            verifier.verify(policy, binding(federation, member, key, encryptionKey), evidence, atMillis);
+            verifier.verify(charter, member, binding(federation, member, key, encryptionKey), evidence, atMillis);
         } catch (RefusedException e) {
             throw new RefusedException("the attestation of " + member + " is refused: " + e.getMessage());
         }

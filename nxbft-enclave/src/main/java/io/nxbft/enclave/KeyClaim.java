@@ -76,7 +76,7 @@ public record KeyClaim(String member, Use use, Attestation attestation, Signatur
         if (!isSigned(federation, charter)) {
             throw new RefusedException("the key that " + member + " claims is not signed by its replica key");
         }
-        attestation.verify(verifier, federation, charter.policy(), member, atMillis);
+        attestation.verify(verifier, federation, charter, member, atMillis);
     }
 
     public static KeyClaim decode(Decoder in) {

@@ -14,7 +14,5 @@ public interface Platform {
     byte[] random(int length);
 
     /** How this enclave checks the evidence of others. */
-    default Verifier verifier() {
-        return Verifier.STANDARD;
-    }
+    Verifier verifier();
 }

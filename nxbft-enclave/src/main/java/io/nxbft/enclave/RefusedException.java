@@ -6,7 +6,7 @@ public final class RefusedException extends RuntimeException {
         super(message);
     }
 
-    static void unless(boolean allowed, String rule) {
+    public static void unless(boolean allowed, String rule) {
         if (!allowed) {
             throw new RefusedException(rule);
         }

@@ -18,6 +18,8 @@ import java.util.Random;
  * itself and its memory is open to the host, so it does not stop a hostile operator.
  */
 public final class SoftwarePlatform implements Platform {
+    static final Verifier VERIFIER = (charter, member, binding, evidence, atMillis) -> verify(binding, evidence);
+
     private static final int VERSION = 1;
 
     private final byte[] machineSecret;
@@ -43,7 +45,7 @@ public final class SoftwarePlatform implements Platform {
         return Bytes.copyOf(out.toBytes());
     }
 
-    static void verify(Digest binding, Bytes evidence) {
+    private static void verify(Digest binding, Bytes evidence) {
         try {
             Decoder in = new Decoder(evidence.toArray());
             RefusedException.unless(
@@ -69,6 +71,11 @@ public final class SoftwarePlatform implements Platform {
         byte[] bytes = new byte[length];
         random.nextBytes(bytes);
         return bytes;
+    }
+
+    @Override
+    public Verifier verifier() {
+        return VERIFIER;
     }
 
     private byte[] derive(Purpose purpose) {

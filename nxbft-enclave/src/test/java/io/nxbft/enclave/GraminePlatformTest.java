@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.StandInDevice;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.sgx.GraminePlatform;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import java.io.IOException;
@@ -67,9 +69,9 @@ class GraminePlatformTest {
 
     private void verify(Attestation attestation) {
         attestation.verify(
-                Verifier.STANDARD,
+                Verifiers.STANDARD,
                 charter.digest(),
-                charter.policy(),
+                charter,
                 "a",
                 Duration.ofDays(2).toMillis());
     }

@@ -8,6 +8,7 @@ import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.TestAuthority;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
@@ -29,6 +30,11 @@ class SgxPolicyTest {
     private final Founders founders = new Founders(TestMachine.policy());
 
     private record Minted(TestMachine machine) implements Platform {
+        @Override
+        public Verifier verifier() {
+            return SgxEvidence::verify;
+        }
+
         @Override
         public Bytes evidence(Digest binding) {
             Bytes quote = Bytes.copyOf(machine.quote(binding.toBytes()));

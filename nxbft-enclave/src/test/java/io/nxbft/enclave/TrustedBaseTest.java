@@ -3,8 +3,7 @@ package io.nxbft.enclave;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.api.Principal;
-import io.nxbft.enclave.dcap.Dcap;
-import io.nxbft.enclave.process.EnclaveMain;
+import io.nxbft.enclave.sgx.SgxMain;
 import io.nxbft.internal.crypto.Digest;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -17,19 +16,52 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/** Finds all that the enclave's main can reach, lists it in {@code target/trusted-base.txt}, and keeps it small. */
+/** Finds all that each platform's main can reach, lists it in {@code target/trusted-base-*.txt}, and keeps it small. */
 class TrustedBaseTest {
     private static final int MAX_LINES = 4300;
 
-    private static final Set<String> OWN = new TreeSet<>();
-    private static final Set<String> FOREIGN = new TreeSet<>();
+    private static final Map<String, Set<String>> USES = new HashMap<>();
+
+    /** A measured enclave, with the packages and libraries that are its alone. */
+    enum Image {
+        SGX(SgxMain.class, "io.nxbft.enclave.sgx.", "io.nxbft.enclave.dcap.");
+
+        final Class<?> main;
+        final List<String> exclusive;
+
+        Image(Class<?> main, String... exclusive) {
+            this.main = main;
+            this.exclusive = List.of(exclusive);
+        }
+
+        Set<String> reached() {
+            Set<String> reached = new TreeSet<>();
+            Deque<String> open = new ArrayDeque<>(List.of(main.getName()));
+            for (String name = open.poll(); name != null; name = open.poll()) {
+                if (reached.add(name)) {
+                    open.addAll(USES.getOrDefault(name, Set.of()));
+                }
+            }
+            return reached;
+        }
+
+        List<String> own() {
+            return reached().stream().filter(USES::containsKey).toList();
+        }
+
+        List<String> foreign() {
+            return reached().stream().filter(name -> !USES.containsKey(name)).toList();
+        }
+    }
 
     @BeforeAll
     static void followReferences() throws Exception {
@@ -46,52 +78,62 @@ class TrustedBaseTest {
                         origin(Digest.class),
                         origin(Principal.class));
         assertThat(status).as(report.toString()).isZero();
-        Map<String, Set<String>> uses = new HashMap<>();
+
         report.toString()
                 .lines()
                 .map(line -> line.strip().replaceAll("\\$\\S*", "").split("\\s+"))
                 .filter(words -> words.length > 2 && words[1].equals("->"))
                 .forEach(words ->
-                        uses.computeIfAbsent(words[0], name -> new HashSet<>()).add(words[2]));
-        Deque<String> open = new ArrayDeque<>(List.of(EnclaveMain.class.getName()));
-        for (String name = open.poll(); name != null; name = open.poll()) {
-            if ((uses.containsKey(name) ? OWN : FOREIGN).add(name)) {
-                open.addAll(uses.getOrDefault(name, Set.of()));
-            }
-        }
+                        USES.computeIfAbsent(words[0], name -> new HashSet<>()).add(words[2]));
     }
 
-    @Test
-    void itIsShortEnoughToAudit() throws IOException {
+    @ParameterizedTest
+    @EnumSource
+    void itIsShortEnoughToAudit(Image image) throws IOException {
         List<String> listing = new ArrayList<>();
         int total = 0;
-        for (String name : OWN) {
-            String module = name.startsWith("io.nxbft.enclave.")
-                    ? "nxbft-enclave"
-                    : name.startsWith("io.nxbft.api.") ? "nxbft-api" : "nxbft-wire";
+        for (String name : image.own()) {
+            String module = name.startsWith("io.nxbft.enclave.") ? "nxbft-enclave" : "nxbft-wire";
             int lines = Files.readAllLines(Path.of("..", module, "src/main/java", name.replace('.', '/') + ".java"))
                     .size();
             listing.add("%5d %s".formatted(lines, name));
             total += lines;
         }
-        listing.add("%5d lines in %d files, which use:".formatted(total, OWN.size()));
-        FOREIGN.stream().filter(name -> !name.startsWith("java.")).forEach(name -> listing.add("      " + name));
-        Files.write(Path.of("target/trusted-base.txt"), listing);
+        listing.add(
+                "%5d lines in %d files, which use:".formatted(total, image.own().size()));
+        image.foreign().stream()
+                .filter(name -> !name.startsWith("java."))
+                .forEach(name -> listing.add("      " + name));
+        Files.write(Path.of("target/trusted-base-" + image.name().toLowerCase(Locale.ROOT) + ".txt"), listing);
 
-        assertThat(OWN).contains(TrustedEnclave.class.getName(), Dcap.class.getName());
+        assertThat(image.own()).contains(TrustedEnclave.class.getName());
         assertThat(total).isLessThanOrEqualTo(MAX_LINES);
     }
 
-    @Test
-    void itHoldsNoCodeForRequestsOrApplications() {
-        assertThat(OWN)
-                .allMatch(name -> name.matches("io\\.nxbft\\.(enclave|internal\\.(codec|crypto|federation))\\..*")
-                        || name.equals(Principal.class.getName()));
+    @ParameterizedTest
+    @EnumSource
+    void itHoldsTheCodeOfItsOwnPlatformAlone(Image image) {
+        for (Image other : Image.values()) {
+            for (String prefix : other.exclusive) {
+                assertThat(image.reached().stream().anyMatch(name -> name.startsWith(prefix)))
+                        .as(prefix)
+                        .isEqualTo(other == image);
+            }
+        }
+        assertThat(image.own()).doesNotContain(SoftwarePlatform.class.getName());
     }
 
-    @Test
-    void itUsesTwoLibrariesAndNeitherSocketsNorAClock() {
-        assertThat(FOREIGN)
+    @ParameterizedTest
+    @EnumSource
+    void itHoldsNoCodeForRequestsOrApplications(Image image) {
+        assertThat(image.own())
+                .allMatch(name -> name.matches("io\\.nxbft\\.(enclave|internal\\.(codec|crypto|federation))\\..*"));
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void itUsesTwoLibrariesAndNeitherSocketsNorAClock(Image image) {
+        assertThat(image.foreign())
                 .allMatch(
                         name -> name.matches(
                                 "(java\\.(io|lang|math|nio|security|time|util)|javax\\.crypto"

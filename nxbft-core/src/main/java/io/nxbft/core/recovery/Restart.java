@@ -15,7 +15,6 @@ import io.nxbft.enclave.Proposal;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.crypto.VerifyingKey;
-import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
@@ -129,9 +128,9 @@ public final class Restart {
         if (newest == null || !peer.equals(proposal.member()) || !proposal.closes(newest.record())) {
             return;
         }
-        AttestationPolicy policy = newest.record().charter().policy();
+        Charter charter = newest.record().charter();
         try {
-            proposal.attestation().verify(self.verifier(), self.federation(), policy, peer, self.wallMillis());
+            proposal.attestation().verify(self.verifier(), self.federation(), charter, peer, self.wallMillis());
             proposals.put(peer, proposal);
         } catch (RefusedException e) {
             self.out().warn("the restart cannot use the proposal of " + peer + ": " + e.getMessage());

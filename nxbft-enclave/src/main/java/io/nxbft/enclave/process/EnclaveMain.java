@@ -1,114 +1,24 @@
 package io.nxbft.enclave.process;
 
-import io.nxbft.enclave.Enclave;
-import io.nxbft.enclave.GraminePlatform;
-import io.nxbft.enclave.Platform;
-import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.SoftwarePlatform;
-import io.nxbft.enclave.TrustedEnclave;
-import io.nxbft.internal.codec.Decoder;
-import io.nxbft.internal.codec.MalformedException;
+import io.nxbft.enclave.sgx.SgxMain;
 import io.nxbft.internal.federation.AttestationPolicy;
-import io.nxbft.internal.federation.Charter;
-import io.nxbft.internal.federation.Member;
-import java.io.EOFException;
-import java.io.FileDescriptor;
-import java.io.FileInputStream;
-import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.io.PrintStream;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 
-/**
- * The enclave's process. Its arguments are {@code software}, or {@code sgx} and the attestation device. Under Gramine
- * they are part of the measurement, so nothing that a host sends can change the platform.
- */
+/** Starts an enclave outside a measured image. Its arguments are {@code software}, or those of {@link SgxMain}. */
 public final class EnclaveMain {
-    private static final int MAX_SECRET_BYTES = 64;
-    private static final long FAREWELL_SECONDS = 10;
-
     private EnclaveMain() {}
 
     public static void main(String[] arguments) throws IOException {
-        if (!List.of(arguments).equals(List.of("software")) && !(arguments.length == 2 && arguments[0].equals("sgx"))) {
+        if (List.of(arguments).equals(List.of("software"))) {
+            EnclaveServer.run(
+                    AttestationPolicy.Kind.SOFTWARE, secret -> new SoftwarePlatform(secret, new SecureRandom()));
+        } else if (arguments.length == 2 && arguments[0].equals("sgx")) {
+            SgxMain.main(arguments);
+        } else {
             throw new IllegalArgumentException("a replica starts this, with 'software' or 'sgx /dev/attestation'");
-        }
-        // Gramine puts both streams on the one that carries the replies.
-        PrintStream nowhere = new PrintStream(OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8);
-        System.setOut(nowhere);
-        System.setErr(nowhere);
-
-        // Ctrl-C reaches the host and its enclave at once, and the host still has requests to finish.
-        CountDownLatch served = new CountDownLatch(1);
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> linger(served)));
-        try {
-            boolean sgx = arguments.length == 2;
-            serve(
-                    sgx ? AttestationPolicy.Kind.SGX : AttestationPolicy.Kind.SOFTWARE,
-                    secret -> sgx
-                            ? new GraminePlatform(Path.of(arguments[1]))
-                            : new SoftwarePlatform(secret, new SecureRandom()),
-                    new FileInputStream(FileDescriptor.in),
-                    new FileOutputStream(FileDescriptor.out));
-        } finally {
-            served.countDown();
-        }
-    }
-
-    /**
-     * Answers requests until the host goes or breaks the protocol.
-     *
-     * @param platform makes one of that kind, given the secret that the host offers
-     */
-    public static void serve(
-            AttestationPolicy.Kind kind, Function<byte[], Platform> platform, InputStream in, OutputStream out)
-            throws IOException {
-        out.write(Frames.GREETING.getBytes(StandardCharsets.US_ASCII));
-        out.flush();
-        Frames frames = new Frames(in, out);
-        try {
-            CallHandler dispatcher =
-                    new CallHandler(Frames.whole(frames.read(), request -> open(kind, platform, request)));
-            frames.write(Frames.begin(Call.Answer.DONE));
-            while (true) {
-                frames.write(dispatcher.answer(frames.read()));
-            }
-        } catch (EOFException hostIsGone) {
-            // The key ends with this process, so the next host starts as after any crash.
-        } catch (RuntimeException e) {
-            frames.write(Frames.begin(Call.Answer.FAILED).text(String.valueOf(e.getMessage())));
-            throw e;
-        }
-    }
-
-    private static Enclave open(AttestationPolicy.Kind kind, Function<byte[], Platform> platform, Decoder in) {
-        if (in.constant(Call.values()) != Call.OPEN) {
-            throw new MalformedException("the first request must open the enclave");
-        }
-        in.version("the host's request", Frames.VERSION);
-        Charter founding = Charter.decode(in);
-        String member = Member.decodeName(in);
-        byte[] secret = in.bytes(MAX_SECRET_BYTES);
-        if (founding.policy().platform() != kind) {
-            throw new RefusedException("the federation needs the platform "
-                    + founding.policy().platform() + ", but this enclave runs on " + kind);
-        }
-        return new TrustedEnclave(platform.apply(secret), founding, member);
-    }
-
-    private static void linger(CountDownLatch served) {
-        try {
-            served.await(FAREWELL_SECONDS, TimeUnit.SECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
         }
     }
 }

@@ -11,7 +11,7 @@ import io.nxbft.enclave.Stamp;
 import io.nxbft.enclave.TrustedEnclave;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.process.Call;
-import io.nxbft.enclave.process.EnclaveMain;
+import io.nxbft.enclave.process.EnclaveServer;
 import io.nxbft.enclave.process.Frames;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -107,7 +107,7 @@ public final class ProtocolFuzzer {
     static List<Call.Answer> answers(byte[] input) throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         try {
-            EnclaveMain.serve(
+            EnclaveServer.serve(
                     AttestationPolicy.Kind.SOFTWARE, secret -> platform("a"), new ByteArrayInputStream(input), out);
         } catch (MalformedException | RefusedException brokenProtocol) {
             Objects.requireNonNull(brokenProtocol.getMessage());

@@ -1,15 +1,16 @@
 package io.nxbft.enclave.fuzz;
 
 import io.nxbft.enclave.RefusedException;
-import io.nxbft.enclave.SgxEvidence;
-import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.dcap.Report;
+import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
@@ -86,7 +87,7 @@ public final class QuoteFuzzer {
 
     private static void verifyEvidence(Bytes evidence) {
         try {
-            Verifier.STANDARD.verify(POLICY, BINDING, evidence, NOW.toEpochMilli());
+            Verifiers.STANDARD.verify(new Founders(POLICY).charter(), "a", BINDING, evidence, NOW.toEpochMilli());
         } catch (RefusedException refused) {
             Objects.requireNonNull(refused.getMessage());
         }

@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
-import io.nxbft.enclave.GraminePlatform;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.SeedShare;
-import io.nxbft.enclave.SgxEvidence;
 import io.nxbft.enclave.TrustedEnclave;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.StandInDevice;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.sgx.GraminePlatform;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -94,7 +94,7 @@ class EnclaveJarIT {
         int start = manifest.indexOf("loader.argv");
         Map<String, String> outside = Map.of(
                 "java", Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "/enclave.jar", "target/enclave.jar",
+                "/enclave.jar", "target/enclave-sgx.jar",
                 "/dev/attestation", device.path().toString());
         List<String> command = new ArrayList<>(Pattern.compile("\"(.*)\"")
                 .matcher(manifest.substring(start, manifest.indexOf(']', start)))

@@ -15,7 +15,7 @@ import io.nxbft.core.message.Wire;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.TrustedEnclave;
-import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
@@ -50,7 +50,7 @@ public final class CoreRing {
             String name = charter.names().get(i);
             Enclave enclave = new TrustedEnclave(new SoftwarePlatform(new byte[32], new Random(i)), charter, name);
             Identity identity = new Identity(name, new Lineage(charter), listed -> key);
-            cores.add(new Core(identity, Settings.DEFAULT, enclave, Verifier.STANDARD, Stored.NOTHING));
+            cores.add(new Core(identity, Settings.DEFAULT, enclave, Verifiers.STANDARD, Stored.NOTHING));
             inboxes.add(new ArrayList<>());
         }
     }

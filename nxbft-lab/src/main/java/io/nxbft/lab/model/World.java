@@ -9,7 +9,7 @@ import io.nxbft.core.message.Request;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.TrustedEnclave;
-import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
@@ -118,7 +118,7 @@ final class World {
                         identity,
                         Settings.DEFAULT,
                         enclave,
-                        Verifier.STANDARD,
+                        Verifiers.STANDARD,
                         folders.get(member).open());
         Host host = new Host(this, member, machines.get(member), folders.get(member), core);
         for (int peer = 0; peer < hosts.size(); peer++) {

@@ -2,10 +2,10 @@ package io.nxbft.server.enclave;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.enclave.Attestation;
-import io.nxbft.enclave.SgxEvidence;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.QuoteException;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
 import org.slf4j.Logger;

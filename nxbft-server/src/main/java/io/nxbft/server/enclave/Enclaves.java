@@ -5,12 +5,12 @@ import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.RefusedException;
-import io.nxbft.enclave.SgxEvidence;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.TrustedEnclave;
-import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.TcbStatus;
+import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
@@ -111,7 +111,7 @@ public final class Enclaves {
                     + ", so no member would admit this enclave; fetch it again for " + quote);
         }
         try {
-            own.verify(Verifier.STANDARD, founding.digest(), founding.policy(), config.name(), now.toEpochMilli());
+            own.verify(Verifiers.STANDARD, founding.digest(), founding, config.name(), now.toEpochMilli());
         } catch (RefusedException e) {
             LOG.warn("unless a change has replaced the founding policy, {}", e.getMessage());
         }

@@ -9,7 +9,7 @@ import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
 import io.nxbft.enclave.Enclave;
-import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.clients.ClientAccess;
@@ -143,7 +143,7 @@ public final class Node {
         if (enclave instanceof AutoCloseable process) {
             life.own(process);
         }
-        return cores.create(identity, config().core(), enclave, Verifier.STANDARD, stored);
+        return cores.create(identity, config().core(), enclave, Verifiers.STANDARD, stored);
     }
 
     private void onStatus(Status status) {

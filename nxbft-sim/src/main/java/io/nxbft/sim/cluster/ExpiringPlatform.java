@@ -3,6 +3,7 @@ package io.nxbft.sim.cluster;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.Verifier;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -27,14 +28,14 @@ final class ExpiringPlatform implements Platform {
     /** One for a whole run. It remembers the evidence that has passed, since every member checks the same. */
     static Verifier newVerifier() {
         Map<Digest, Bytes> passed = new HashMap<>();
-        return (policy, binding, evidence, atMillis) -> {
+        return (charter, member, binding, evidence, atMillis) -> {
             byte[] bytes = evidence.toArray();
             if (bytes.length < Long.BYTES || atMillis > new Decoder(bytes).i64()) {
                 throw new RefusedException("the evidence has expired");
             }
             if (!evidence.equals(passed.get(binding))) {
                 Bytes inner = Bytes.copyOf(Arrays.copyOfRange(bytes, Long.BYTES, bytes.length));
-                Verifier.STANDARD.verify(policy, binding, inner, atMillis);
+                Verifiers.STANDARD.verify(charter, member, binding, inner, atMillis);
                 passed.put(binding, evidence);
             }
         };

@@ -10,10 +10,12 @@ import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.HexFormat;
 import java.util.Objects;
+import java.util.function.BiPredicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Ed25519 by the Amazon Corretto Crypto Provider, where that loads and {@code -Dnxbft.native=false} is not set. */
-final class NativeEd25519 {
+final class NativeEd25519 implements FastEd25519 {
     private static final String PROVIDER_PACKAGE = "com.amazon.corretto.crypto.provider.";
     private static final String ALGORITHM = "Ed25519";
     private static final byte[] PUBLIC_DER_PREFIX = HexFormat.of().parseHex("302a300506032b6570032100");
@@ -23,8 +25,21 @@ final class NativeEd25519 {
 
     private NativeEd25519() {}
 
-    static boolean isLoaded() {
-        return PROVIDER != null;
+    /** {@link FastEd25519} calls this by its name. */
+    static @Nullable FastEd25519 ifLoaded() {
+        return PROVIDER == null ? null : new NativeEd25519();
+    }
+
+    @Override
+    public @Nullable UnaryOperator<byte[]> signer(byte[] secret) {
+        PrivateKey key = privateKey(secret);
+        return key == null ? null : message -> sign(key, message);
+    }
+
+    @Override
+    public @Nullable BiPredicate<byte[], byte[]> checker(byte[] publicKey) {
+        PublicKey key = publicKey(publicKey);
+        return key == null ? null : (message, signature) -> verify(key, message, signature);
     }
 
     static @Nullable PublicKey publicKey(byte[] raw) {
@@ -38,7 +53,7 @@ final class NativeEd25519 {
         }
     }
 
-    static @Nullable PrivateKey privateKey(byte[] secret) {
+    private static @Nullable PrivateKey privateKey(byte[] secret) {
         byte[] der = new Encoder().raw(PRIVATE_DER_PREFIX).raw(secret).toBytes();
         try {
             return PROVIDER == null
@@ -49,7 +64,7 @@ final class NativeEd25519 {
         }
     }
 
-    static byte[] sign(PrivateKey key, byte[] message) {
+    private static byte[] sign(PrivateKey key, byte[] message) {
         try {
             java.security.Signature engine = ENGINE.get();
             engine.initSign(key);

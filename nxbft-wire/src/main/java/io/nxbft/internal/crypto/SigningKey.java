@@ -1,7 +1,7 @@
 package io.nxbft.internal.crypto;
 
 import io.nxbft.internal.codec.Decoder;
-import java.security.PrivateKey;
+import java.util.function.UnaryOperator;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.jspecify.annotations.Nullable;
 
@@ -12,7 +12,7 @@ public final class SigningKey {
     private final byte[] secret;
     private final byte[] publicBytes = new byte[VerifyingKey.BYTES];
     private final VerifyingKey verifyingKey;
-    private final @Nullable PrivateKey nativeKey;
+    private final @Nullable UnaryOperator<byte[]> signer;
 
     /** Takes {@link #SECRET_BYTES} random bytes. */
     public SigningKey(byte[] secret) {
@@ -22,12 +22,12 @@ public final class SigningKey {
         this.secret = secret.clone();
         Ed25519.generatePublicKey(secret, 0, publicBytes, 0);
         verifyingKey = Decoder.whole(publicBytes, VerifyingKey::decode);
-        nativeKey = NativeEd25519.privateKey(secret);
+        signer = FastEd25519.NATIVE == null ? null : FastEd25519.NATIVE.signer(secret);
     }
 
     /** Whether signatures are made and checked by the native library, which is about twice as fast. */
     public static boolean isNative() {
-        return NativeEd25519.isLoaded();
+        return FastEd25519.NATIVE != null;
     }
 
     public VerifyingKey verifyingKey() {
@@ -36,7 +36,7 @@ public final class SigningKey {
 
     public Signature sign(Digest message) {
         byte[] bytes = message.toBytes();
-        byte[] value = nativeKey != null ? NativeEd25519.sign(nativeKey, bytes) : signPortably(bytes);
+        byte[] value = signer != null ? signer.apply(bytes) : signPortably(bytes);
         return Signature.madeBy(verifyingKey, message, value);
     }
 

@@ -3,9 +3,9 @@ package io.nxbft.internal.crypto;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
-import java.security.PublicKey;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.function.BiPredicate;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +17,7 @@ public final class VerifyingKey implements Encodable {
     public static final VerifyingKey NONE = new VerifyingKey(new byte[BYTES]);
 
     private record Parsed(
-            Ed25519.@Nullable PublicPoint point, @Nullable PublicKey nativeKey) {}
+            Ed25519.@Nullable PublicPoint point, @Nullable BiPredicate<byte[], byte[]> checker) {}
 
     private final byte[] value;
     private volatile @Nullable Parsed parsed;
@@ -39,9 +39,8 @@ public final class VerifyingKey implements Encodable {
      * equation clears the cofactor and the native one does not: a native yes is always its yes, but a no may not be.
      */
     boolean accepts(byte[] message, byte[] signature) {
-        PublicKey nativeKey = parsed().nativeKey;
-        return (nativeKey != null && NativeEd25519.verify(nativeKey, message, signature))
-                || acceptsPortably(message, signature);
+        BiPredicate<byte[], byte[]> checker = parsed().checker;
+        return (checker != null && checker.test(message, signature)) || acceptsPortably(message, signature);
     }
 
     boolean acceptsPortably(byte[] message, byte[] signature) {
@@ -53,7 +52,8 @@ public final class VerifyingKey implements Encodable {
         Parsed known = parsed;
         if (known == null) {
             Ed25519.PublicPoint point = Ed25519.validatePublicKeyFullExport(value, 0);
-            known = new Parsed(point, point == null ? null : NativeEd25519.publicKey(value));
+            FastEd25519 fast = FastEd25519.NATIVE;
+            known = new Parsed(point, point == null || fast == null ? null : fast.checker(value));
             parsed = known;
         }
         return known;

@@ -1,6 +1,5 @@
 package io.nxbft.internal.federation;
 
-import io.nxbft.api.Principal;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
@@ -16,6 +15,8 @@ import java.util.regex.Pattern;
 public record Member(
         String name, VerifyingKey replicaKey, Bytes authority, Address peers, Address clients, Address http)
         implements Encodable {
+    // As long as a principal's may be.
+    private static final int MAX_NAME_BYTES = 64;
     private static final int MAX_AUTHORITY_BYTES = 4096;
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
@@ -35,7 +36,7 @@ public record Member(
     }
 
     public static String decodeName(Decoder in) {
-        return in.text(Principal.MAX_LENGTH);
+        return in.text(MAX_NAME_BYTES);
     }
 
     public static Member decode(Decoder in) {

@@ -1,5 +1,7 @@
-package io.nxbft.enclave;
+package io.nxbft.enclave.sgx;
 
+import io.nxbft.enclave.Attestation;
+import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
@@ -12,6 +14,7 @@ import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +37,9 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
                 bare.key(), bare.encryptionKey(), Bytes.copyOf(new SgxEvidence(quote, collateral).toBytes()));
     }
 
-    static void verify(AttestationPolicy policy, Digest binding, Bytes bytes, long atMillis) {
+    /** The {@link io.nxbft.enclave.Verifier} of this platform. */
+    public static void verify(Charter charter, String member, Digest binding, Bytes bytes, long atMillis) {
+        AttestationPolicy policy = charter.policy();
         try {
             SgxEvidence evidence = Decoder.whole(bytes.toArray(), SgxEvidence::decode);
             if (evidence.collateral == null) {

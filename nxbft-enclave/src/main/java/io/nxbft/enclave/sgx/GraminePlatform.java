@@ -1,5 +1,7 @@
-package io.nxbft.enclave;
+package io.nxbft.enclave.sgx;
 
+import io.nxbft.enclave.Platform;
+import io.nxbft.enclave.Verifier;
 import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.dcap.Report;
 import io.nxbft.internal.codec.Bytes;
@@ -63,6 +65,11 @@ public final class GraminePlatform implements Platform {
     @Override
     public byte[] random(int length) {
         return readExactly(RANDOM, length);
+    }
+
+    @Override
+    public Verifier verifier() {
+        return SgxEvidence::verify;
     }
 
     private static byte[] readExactly(Path file, int length) {
