@@ -1,7 +1,7 @@
 package io.nxbft.sim;
 
 import io.nxbft.internal.federation.Rules;
-import io.nxbft.sim.fault.Plot;
+import io.nxbft.sim.plot.Plot;
 import io.nxbft.sim.world.Dice;
 import java.util.Arrays;
 import java.util.List;

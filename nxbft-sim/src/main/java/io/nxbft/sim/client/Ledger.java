@@ -2,6 +2,8 @@ package io.nxbft.sim.client;
 
 import io.nxbft.api.Principal;
 import io.nxbft.core.message.Request;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
@@ -31,6 +33,7 @@ public final class Ledger {
     private final Map<Long, Entry> byPosition = new HashMap<>();
     private final Map<Key, Entry> byKey = new HashMap<>();
     private final Set<Key> denied = new HashSet<>();
+    private final Set<Digest> invented = new HashSet<>();
     private final List<Request> executed = new ArrayList<>();
     private long position;
     private long acknowledgedPosition;
@@ -48,6 +51,11 @@ public final class Ledger {
         return byKey.containsKey(Key.of(request));
     }
 
+    /** A hostile host has made this request up. It may run, even twice, but must never pass for a client's own. */
+    public void noteInvented(Request request) {
+        invented.add(Digest.of(request.toBytes()));
+    }
+
     long acknowledgedPosition() {
         return acknowledgedPosition;
     }
@@ -58,7 +66,7 @@ public final class Ledger {
         Entry first = byPosition.get(reply.position());
         if (first != null) {
             Violation.unless(
-                    Key.of(first.request).equals(key),
+                    Key.of(first.request).equals(key) && hasSameCommands(first.request, request),
                     () -> "agreement: at position " + reply.position() + ", " + first.member + " ran "
                             + name(first.request) + " and " + member + " ran " + name(request));
             Violation.unless(
@@ -70,15 +78,16 @@ public final class Ledger {
         Violation.unless(
                 reply.position() == position + 1,
                 () -> "agreement: " + member + " ran position " + reply.position() + " after " + position);
-        Violation.unless(!byKey.containsKey(key), () -> "exactly once: " + name(request) + " ran twice");
-        Violation.unless(!denied.contains(key), () -> "false refusal: " + name(request) + " ran after all");
         Violation.unless(
                 timeMillis <= request.batch().deadlineMillis(), () -> name(request) + " ran after its deadline");
         Entry entry = new Entry(member, request, reply);
         byPosition.put(reply.position(), entry);
-        byKey.put(key, entry);
-        executed.add(request);
         position += Reply.countEntries(reply.results());
+        if (invented.isEmpty() || !invented.contains(Digest.of(request.toBytes()))) {
+            Violation.unless(byKey.put(key, entry) == null, () -> "exactly once: " + name(request) + " ran twice");
+            Violation.unless(!denied.contains(key), () -> "false refusal: " + name(request) + " ran after all");
+            executed.add(request);
+        }
     }
 
     void told(Call call) {
@@ -89,7 +98,8 @@ public final class Ledger {
         } else if (call.verdict == Call.Verdict.EXECUTED) {
             Reply reply = Objects.requireNonNull(call.lastReply);
             Violation.unless(
-                    entry != null && isSame(entry.reply, reply), () -> call + " got a result that it never had");
+                    entry != null && isSame(entry.reply, reply) && hasSameCommands(entry.request, call.request),
+                    () -> call + " got a result that it never had");
             Violation.unless(
                     reply.position() > call.acknowledgedBefore,
                     () -> "real-time order: " + call + " ran before a request that was answered before it began");
@@ -99,6 +109,12 @@ public final class Ledger {
 
     static boolean isSame(Reply one, Reply other) {
         return one.position() == other.position() && Arrays.equals(one.results(), other.results());
+    }
+
+    private static boolean hasSameCommands(Request one, Request other) {
+        Decoder first = one.commands();
+        Decoder second = other.commands();
+        return Arrays.equals(first.raw(first.remaining()), second.raw(second.remaining()));
     }
 
     static String name(Request request) {

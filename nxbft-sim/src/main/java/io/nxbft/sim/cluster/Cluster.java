@@ -41,11 +41,12 @@ public final class Cluster implements Gateway {
     private final Function<String, StateMachine> application;
     private final Protocol.Factory cores;
     private final Network<Message> network;
-    private final Verifier verifier = ExpiringPlatform.newVerifier();
+    private final Verifier verifier = counting(ExpiringPlatform.newVerifier());
     private final Map<String, Replica> replicas = new LinkedHashMap<>();
     private final Ledger ledger = new Ledger();
     private final Referee referee;
     private int clients;
+    private long attestationChecks;
 
     /** The function makes an empty state machine for the named member. */
     public Cluster(Scheduler scheduler, Shape shape, Function<String, StateMachine> application) {
@@ -127,7 +128,21 @@ public final class Cluster implements Gateway {
     }
 
     public Client client(Client.Model model) {
-        return new Client(scheduler, this, ledger, new Principal("a", "client" + ++clients), model);
+        return client(model, "a");
+    }
+
+    public Client client(Client.Model model, String operator) {
+        return new Client(scheduler, this, ledger, new Principal(operator, "client" + ++clients), model);
+    }
+
+    /** The serving members whose hosts are not hostile. */
+    public List<Replica> correct() {
+        return serving().stream().filter(replica -> !replica.isHostile()).toList();
+    }
+
+    public boolean isHostile(String name) {
+        Replica replica = replicas.get(name);
+        return replica != null && replica.isHostile();
     }
 
     public void awaitActive() {
@@ -188,6 +203,17 @@ public final class Cluster implements Gateway {
                 return true;
             }
         });
+    }
+
+    long attestationChecks() {
+        return attestationChecks;
+    }
+
+    private Verifier counting(Verifier inner) {
+        return (charter, member, binding, evidence, atMillis) -> {
+            attestationChecks++;
+            inner.verify(charter, member, binding, evidence, atMillis);
+        };
     }
 
     Protocol.Factory cores() {

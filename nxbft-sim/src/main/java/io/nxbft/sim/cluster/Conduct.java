@@ -1,5 +1,6 @@
 package io.nxbft.sim.cluster;
 
+import io.nxbft.core.host.Effect;
 import io.nxbft.core.message.Message;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,9 @@ public interface Conduct {
 
     /** Sees a message before the core does. */
     default void incoming(String peer, Message message) {}
+
+    /** Sees what the core wants done, before it is. */
+    default void performs(Effect effect) {}
 
     /** Acts of its own accord. It is called now and then while the replica runs. */
     default void tick() {}

@@ -4,7 +4,9 @@ import io.nxbft.sim.client.Call;
 import io.nxbft.sim.client.Client;
 import io.nxbft.sim.world.Scheduler;
 import io.nxbft.sim.world.Violation;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 
 /** What must become true once the faults have ended. */
@@ -16,13 +18,12 @@ public final class Convergence {
     private final Cluster cluster;
     private final Scheduler scheduler;
     private final Supplier<byte[]> commands;
-    private final Client client;
+    private final Map<String, Client> clients = new HashMap<>();
 
     public Convergence(Cluster cluster, Supplier<byte[]> commands) {
         this.cluster = cluster;
         this.scheduler = cluster.scheduler();
         this.commands = commands;
-        this.client = cluster.client(Client.Model.NXB);
     }
 
     /** All members become active, serve, fall idle, and then hold every command that ever ran. */
@@ -35,16 +36,26 @@ public final class Convergence {
 
     /** A request through this member gets its result. */
     public void demandProgress(Replica through) {
-        long endMillis = scheduler.nowMillis() + Cluster.PATIENCE_MILLIS;
+        demandProgress(through, Cluster.PATIENCE_MILLIS);
+    }
+
+    /** The same within a time, for one of the member's own clients. */
+    public void demandProgress(Replica through, long withinMillis) {
+        Client client = clients.computeIfAbsent(
+                through.name(), name -> cluster.client(Client.Model.NXB, name).pinTo(name));
+        long endMillis = scheduler.nowMillis() + withinMillis;
+        Call call = null;
         while (scheduler.nowMillis() < endMillis) {
             // A full table empties only as agreed time moves, which these very requests see to.
-            Call call = client.pinTo(through.name()).call(List.of(commands.get()), CALL_MILLIS);
+            call = client.call(List.of(commands.get()), CALL_MILLIS);
             cluster.await(call::isDone, "a call has no verdict");
             if (call.verdict() == Call.Verdict.EXECUTED) {
                 return;
             }
         }
-        throw new Violation("progress: no request through " + through + " is executed: " + cluster.describe());
+        throw new Violation("progress: no request through " + through + " is executed in " + withinMillis
+                + " ms, and the last reply is "
+                + (call == null || call.reply() == null ? "none" : call.reply().outcome()) + ": " + cluster.describe());
     }
 
     // Whatever is signed is also written, so a quiet disk proves both.

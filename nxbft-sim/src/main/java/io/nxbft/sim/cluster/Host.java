@@ -27,22 +27,25 @@ import java.util.Set;
 
 /** One process of a replica, from its start to its death: it feeds the core, and carries out the effects. */
 final class Host implements Network.Endpoint<Message> {
-    // Decoding forgets that a signature was checked, so doing it for all would make a run many times slower.
+    // Decoding all that correct members send would make a run many times slower.
     private static final double ENCODED_SHARE = 0.01;
     private static final int MAX_STEPS_IN_A_MILLISECOND = 10_000;
 
     final Protocol core;
     final Enclave enclave;
     final Execution execution;
+    final Storage storage;
 
     private final Cluster cluster;
     private final Scheduler scheduler;
     private final Replica replica;
-    private final Storage storage;
+
     private final long startedAtMillis;
     private final Set<Gateway.Caller> callers = new LinkedHashSet<>();
     private final List<Runnable> suspended = new ArrayList<>();
-    private List<Event> inbox = new ArrayList<>();
+    private final EventQueue inbox = new EventQueue();
+    private final Lane ownEvents = new Lane(this);
+    private final Burden burden;
     private List<String> peers = List.of();
     private Status.State state = Status.State.SETUP;
     private long stepAtMillis = Long.MAX_VALUE;
@@ -56,6 +59,7 @@ final class Host implements Network.Endpoint<Message> {
         this.cluster = cluster;
         this.scheduler = cluster.scheduler();
         this.replica = replica;
+        this.burden = new Burden(cluster, replica);
         this.startedAtMillis = scheduler.nowMillis();
         this.enclave = new TrustedEnclave(platform, identity.lineage().founding(), identity.name());
         this.core = cluster.cores()
@@ -107,8 +111,24 @@ final class Host implements Network.Endpoint<Message> {
         });
     }
 
+    /** A thread that is held up between two queues lets a peer's later message overtake an event of its own. */
     void post(Event event) {
+        if (replica.raceMillis() == 0 && ownEvents.isIdle()) {
+            enqueue(event);
+        } else {
+            ownEvents.add(
+                    event instanceof Event.Synced ? cluster.dice().between(0, replica.raceMillis()) : 0,
+                    () -> enqueue(event));
+        }
+    }
+
+    private void enqueue(Event event) {
         inbox.add(event);
+        stepAt(scheduler.nowMillis());
+    }
+
+    void enqueue(String peer, Event event) {
+        inbox.add(peer, event);
         stepAt(scheduler.nowMillis());
     }
 
@@ -134,7 +154,15 @@ final class Host implements Network.Endpoint<Message> {
         after(1, () -> post(new Event.Submitted(submission)));
     }
 
-    void send(String peer, Message message) {
+    /** Sends what is meant for this peer alone, which mostly has asked for it. */
+    void answer(String peer, Message message) {
+        if (burden.watches(peer)) {
+            burden.charge(peer, Burden.Work.BYTES_SERVED, Wire.encode(message).length);
+        }
+        send(peer, message);
+    }
+
+    private void send(String peer, Message message) {
         Message sent = replica.conduct().outgoing(peer, message);
         if (sent != null && alive) {
             replica.send(peer, cluster.dice().chance(ENCODED_SHARE) ? Wire.decode(Wire.encode(sent)) : sent);
@@ -143,18 +171,24 @@ final class Host implements Network.Endpoint<Message> {
 
     @Override
     public void receive(String peer, Message message) {
+        if (replica.runsFirstRelease() && FirstRelease.passesBy(message)) {
+            return;
+        }
+        Violation.unless(
+                !replica.runsFirstRelease() || cluster.isHostile(peer) || FirstRelease.reads(message),
+                () -> "mixed releases: " + replica + " cannot read what " + peer + " sent: " + Transcript.of(message));
         replica.conduct().incoming(peer, message);
-        post(new Event.Received(peer, message));
+        enqueue(peer, new Event.Received(peer, message));
     }
 
     @Override
     public void connected(String peer) {
-        post(new Event.Connected(peer));
+        enqueue(peer, new Event.Connected(peer));
     }
 
     @Override
     public void disconnected(String peer) {
-        post(new Event.Disconnected(peer));
+        enqueue(peer, new Event.Disconnected(peer));
     }
 
     private void stepAt(long atMillis) {
@@ -173,10 +207,9 @@ final class Host implements Network.Endpoint<Message> {
         stepsAtOnce = now == steppedAtMillis ? stepsAtOnce + 1 : 0;
         steppedAtMillis = now;
         Violation.unless(stepsAtOnce < MAX_STEPS_IN_A_MILLISECOND, () -> replica + " asks to be woken without end");
-        List<Event> events = inbox;
-        inbox = new ArrayList<>();
+
         stepAtMillis = Long.MAX_VALUE;
-        for (Effect effect : core.step(new Moment(now - startedAtMillis, replica.wallMillis()), events)) {
+        for (Effect effect : metered(new Moment(now - startedAtMillis, replica.wallMillis()), inbox.take())) {
             replica.before(effect);
             if (!alive) {
                 return;
@@ -188,14 +221,25 @@ final class Host implements Network.Endpoint<Message> {
             scheduler.trace(() -> replica + " is " + state);
             replica.onState(state);
         }
-        if (core.wakeAtMillis() != Long.MAX_VALUE) {
+        if (!inbox.isEmpty()) {
+            stepAt(now);
+        } else if (core.wakeAtMillis() != Long.MAX_VALUE) {
             stepAt(Math.max(now, startedAtMillis + core.wakeAtMillis()));
         }
     }
 
+    private List<Effect> metered(Moment moment, List<Event> events) {
+        long signatures = scheduler.signatureChecks();
+        long attestations = cluster.attestationChecks();
+        List<Effect> effects = core.step(moment, events);
+        burden.charge(events, Burden.Work.SIGNATURE_CHECKS, scheduler.signatureChecks() - signatures);
+        burden.charge(events, Burden.Work.ATTESTATION_CHECKS, cluster.attestationChecks() - attestations);
+        return effects;
+    }
+
     private void perform(Effect effect) {
         if (effect instanceof Effect.Send send) {
-            send(send.peer(), send.message());
+            answer(send.peer(), send.message());
         } else if (effect instanceof Effect.Broadcast broadcast) {
             peers.forEach(peer -> send(peer, broadcast.message()));
         } else if (effect instanceof Effect.Disk write) {

@@ -30,4 +30,8 @@ final class Lane {
             host.after(tasks.getFirst().millis, this::work);
         }
     }
+
+    boolean isIdle() {
+        return tasks.isEmpty();
+    }
 }

@@ -35,6 +35,7 @@ public final class Referee {
     private int executedRevision;
     private long maxSkewMillis;
     private boolean timely;
+    private boolean boundsWork;
     private long activeAtMillis;
     private String lastActive = "";
 
@@ -51,6 +52,20 @@ public final class Referee {
     /** Says whether messages are timely, so that agreed time must be near the clocks. */
     public void setTimely(boolean expected) {
         timely = expected;
+    }
+
+    /** From now on, no hostile peer may cause a correct member more than its {@link Burden}. */
+    public void boundWork() {
+        boundsWork = true;
+    }
+
+    boolean boundsWork() {
+        return boundsWork;
+    }
+
+    /** How far agreed time lags a true clock. */
+    public long timeBehindMillis() {
+        return scheduler.wallMillis() - head.timeMillis;
     }
 
     /** The revision of the charter under which the last commit ran. */

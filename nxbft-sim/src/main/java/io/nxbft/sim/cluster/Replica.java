@@ -6,11 +6,14 @@ import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.message.Wire;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.Verifier;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
@@ -40,6 +43,8 @@ public final class Replica {
     private long evidenceMillis;
     private int diskMillis = 1;
     private int executorMillis;
+    private int raceMillis;
+    private boolean firstRelease;
     private boolean diskFull;
     private boolean hasLostData;
     private boolean mayDiverge;
@@ -138,8 +143,55 @@ public final class Replica {
 
     /** Sends a message that need not come from the core. */
     public void send(String peer, Message message) {
-        cluster.scheduler().trace(() -> "    " + name + " > " + peer + ": " + Transcript.of(message));
-        cluster.network().send(name, peer, message);
+        if (firstRelease && FirstRelease.passesBy(message)) {
+            return;
+        }
+        // A hostile host's signatures must cost what they would on a server, so they lose the verdicts that they carry.
+        Message sent = isHostile() ? reread(message) : message;
+        if (sent != null) {
+            cluster.scheduler().trace(() -> "    " + name + " > " + peer + ": " + Transcript.of(sent));
+            cluster.network().send(name, peer, sent);
+        }
+    }
+
+    private static @Nullable Message reread(Message message) {
+        try {
+            return Wire.decode(Wire.encode(message));
+        } catch (MalformedException e) {
+            // The receiver's network thread would refuse it in the same way.
+            return null;
+        }
+    }
+
+    /** Hands its own core a message, as if a peer had sent it. */
+    public void feed(String peer, Message message) {
+        if (host != null) {
+            host.enqueue(peer, new Event.Received(peer, message));
+        }
+    }
+
+    /** The vertices of an epoch that its process has taken in, each after its history. */
+    public List<SignedVertex> held(long epoch) {
+        return host == null ? List.of() : host.storage.held(epoch);
+    }
+
+    /** Whether it runs the first release, as far as its peers can tell. Changing that stops the process. */
+    public void setFirstRelease(boolean released) {
+        kill();
+        firstRelease = released;
+    }
+
+    public boolean runsFirstRelease() {
+        return firstRelease;
+    }
+
+    /** The longest that word of a sync may take to reach the core, while peers are heard at once. */
+    public void setRaceMillis(int millis) {
+        raceMillis = millis;
+    }
+
+    int raceMillis() {
+        return raceMillis;
     }
 
     /** Shows the watcher each effect before it is carried out. It may kill the process there. */
@@ -229,7 +281,7 @@ public final class Replica {
         return Objects.requireNonNull(host);
     }
 
-    long wallMillis() {
+    public long wallMillis() {
         return cluster.scheduler().wallMillis() + skewMillis;
     }
 
@@ -256,6 +308,7 @@ public final class Replica {
     }
 
     void before(Effect effect) {
+        conduct.performs(effect);
         watcher.accept(effect);
     }
 

@@ -7,15 +7,19 @@ import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.sim.world.Violation;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out one process's disk effects. */
 final class Storage {
     // Far fewer than a real answer holds, so that backfill has to ask again.
     private static final int ANSWER_VERTICES = 100;
+
+    private static final int MAX_SERVES_PER_PEER = 2;
 
     private record Place(int member, int counter) {
         static Place of(Header header) {
@@ -29,6 +33,7 @@ final class Storage {
     private final Disk disk;
     private final Lane lane;
     private final NavigableMap<Long, Map<Place, SignedVertex>> known = new TreeMap<>();
+    private final Map<String, Integer> serves = new HashMap<>();
 
     Storage(Host host, Replica replica, Cluster cluster) {
         this.host = host;
@@ -38,7 +43,13 @@ final class Storage {
         this.lane = new Lane(host);
     }
 
+    /** As on a server, an answer to a peer waits behind all earlier writes, and each peer has few places in the line. */
     void submit(Effect.Disk effect) {
+        String served = peerOf(effect);
+        if (served != null && serves.merge(served, 1, Integer::sum) > MAX_SERVES_PER_PEER) {
+            serves.merge(served, -1, Integer::sum);
+            return;
+        }
         if (effect instanceof Effect.Append append) {
             remember(append.vertex());
         }
@@ -54,8 +65,20 @@ final class Storage {
         return vertex;
     }
 
+    /** The vertices of an epoch that the core has taken in, each after its history. */
+    List<SignedVertex> held(long epoch) {
+        return List.copyOf(known.getOrDefault(epoch, Map.of()).values());
+    }
+
+    private static @Nullable String peerOf(Effect.Disk effect) {
+        if (effect instanceof Effect.ServeVertices serve) {
+            return serve.peer();
+        }
+        return effect instanceof Effect.ServeChunks serve ? serve.peer() : null;
+    }
+
     private void remember(SignedVertex vertex) {
-        known.computeIfAbsent(vertex.epoch(), unused -> new HashMap<>()).put(Place.of(vertex.header()), vertex);
+        known.computeIfAbsent(vertex.epoch(), unused -> new LinkedHashMap<>()).put(Place.of(vertex.header()), vertex);
     }
 
     private void perform(Effect.Disk effect) {
@@ -96,21 +119,29 @@ final class Storage {
     }
 
     private void serve(String peer, Message.FetchVertices wanted) {
-        disk.read(wanted.epoch()).stream()
-                .filter(vertex -> wanted.includes(
-                        vertex.header().member(), vertex.header().counter()))
-                .limit(ANSWER_VERTICES)
-                .forEach(vertex -> host.send(peer, vertex));
-        host.send(peer, new Message.Fetched(wanted.epoch()));
+        serves.merge(peer, -1, Integer::sum);
+        int count = 0;
+        int bytes = 0;
+        for (SignedVertex vertex : List.copyOf(disk.read(wanted.epoch()))) {
+            if (count < ANSWER_VERTICES
+                    && bytes < Message.FetchVertices.ANSWER_BYTES
+                    && wanted.includes(vertex.header().member(), vertex.header().counter())) {
+                count++;
+                bytes += vertex.frame().length;
+                host.answer(peer, vertex);
+            }
+        }
+        host.answer(peer, new Message.Fetched(wanted.epoch()));
     }
 
     private void serve(String peer, Message.FetchChunks wanted) {
+        serves.merge(peer, -1, Integer::sum);
         byte[] content = disk.snapshot(wanted.epoch());
         List<byte[]> chunks = content == null
                 ? List.of()
                 : Execution.split(content, cluster.shape().chunkBytes());
         for (int i = wanted.first(); i < chunks.size() && i - wanted.first() < Message.FetchChunks.COUNT; i++) {
-            host.send(peer, new Message.Chunk(wanted.epoch(), i, chunks.get(i)));
+            host.answer(peer, new Message.Chunk(wanted.epoch(), i, chunks.get(i)));
         }
     }
 }

@@ -14,9 +14,9 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** Faults that nobody intends. Each ends by itself after a while, or when the run heals. */
-final class Accidents {
+public final class Accidents {
     /** What can happen. */
-    enum Kind {
+    public enum Kind {
         RESET,
         PARTITION,
         MUTE,
@@ -29,7 +29,7 @@ final class Accidents {
         FULL_DISK,
         DAMAGE;
 
-        boolean kills() {
+        public boolean kills() {
             return compareTo(CRASH) >= 0;
         }
     }
@@ -38,15 +38,18 @@ final class Accidents {
     private final Dice dice;
     private final Network<Message> network;
     private final Map<String, Disk> backups = new HashMap<>();
+    private final boolean sparesQuorum;
     private boolean healed;
 
-    Accidents(Cluster cluster) {
+    /** If they spare the quorum, no process is killed that would make more than the bearable faults. */
+    public Accidents(Cluster cluster, boolean sparesQuorum) {
+        this.sparesQuorum = sparesQuorum;
         this.cluster = cluster;
         this.dice = cluster.dice();
         this.network = cluster.network();
     }
 
-    void strike(Kind kind) {
+    public void strike(Kind kind) {
         List<Replica> pair = dice.some(cluster.replicas(), 2);
         Replica victim = pair.get(0);
         switch (kind) {
@@ -63,27 +66,28 @@ final class Accidents {
             case AIMED_CRASH -> aim(victim);
             case FULL_DISK ->
                 forAWhile(full -> {
-                    victim.setDiskFull(full);
+                    victim.setDiskFull(full && !sparesQuorum);
                     victim.start();
                 });
             case DAMAGE -> damage(victim);
         }
     }
 
-    void heal() {
+    public void heal() {
         healed = true;
         network.heal();
         for (Replica replica : cluster.replicas()) {
             replica.watch(effect -> {});
             replica.setPaused(false);
             replica.setPace(1, 0);
+            replica.setRaceMillis(0);
             replica.setDiskFull(false);
             replica.start();
         }
     }
 
     /** Runs the action later, unless the run has healed by then. */
-    void after(long millis, Runnable action) {
+    public void after(long millis, Runnable action) {
         cluster.scheduler().after(millis, () -> {
             if (!healed) {
                 action.run();
@@ -114,7 +118,10 @@ final class Accidents {
     }
 
     private void slowDown(Replica victim, int diskMillis, int executorMillis) {
-        forAWhile(slow -> victim.setPace(slow ? diskMillis : 1, slow ? executorMillis : 0));
+        forAWhile(slow -> {
+            victim.setPace(slow ? diskMillis : 1, slow ? executorMillis : 0);
+            victim.setRaceMillis(slow ? diskMillis : 0);
+        });
     }
 
     private void aim(Replica victim) {
@@ -133,6 +140,9 @@ final class Accidents {
     private void crash(List<Replica> victims) {
         boolean power = dice.chance(0.7);
         for (Replica victim : victims) {
+            if (sparesQuorum && !mayLose(victim)) {
+                continue;
+            }
             if (power) {
                 victim.losePower();
             } else {
@@ -147,7 +157,7 @@ final class Accidents {
                 .filter(other -> other.equals(victim) || other.isFaulty())
                 .count();
         Disk backup = backups.put(victim.name(), victim.disk().copy());
-        if (faulty > cluster.charter().faults()) {
+        if (faulty > cluster.charter().faults() || (sparesQuorum && !mayLose(victim))) {
             return;
         }
         switch (dice.below(backup == null ? 4 : 7)) {
@@ -159,6 +169,14 @@ final class Accidents {
         }
         crash(dice.chance(0.3) ? many() : List.of());
         after(dice.skewed(1, 2000), victim::start);
+    }
+
+    private boolean mayLose(Replica victim) {
+        return cluster.members().stream()
+                        .map(cluster::replica)
+                        .filter(other -> other.equals(victim) || other.isFaulty() || !other.isActive())
+                        .count()
+                <= cluster.charter().faults();
     }
 
     private void flip(Replica victim, String where, BiConsumer<Disk, Dice> flip) {

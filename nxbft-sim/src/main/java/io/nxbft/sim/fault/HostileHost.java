@@ -1,5 +1,6 @@
 package io.nxbft.sim.fault;
 
+import io.nxbft.core.host.Effect;
 import io.nxbft.core.message.Message;
 import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.cluster.Conduct;
@@ -22,7 +23,7 @@ public final class HostileHost implements Conduct {
         this.tricks = tricks;
     }
 
-    static HostileHost draw(Cluster cluster, Replica replica) {
+    public static HostileHost draw(Cluster cluster, Replica replica) {
         List<Conduct> all = List.of(
                 new Withholder(cluster, replica),
                 new Replayer(cluster, replica),
@@ -66,6 +67,11 @@ public final class HostileHost implements Conduct {
     @Override
     public void incoming(String peer, Message message) {
         tricks.forEach(trick -> trick.incoming(peer, message));
+    }
+
+    @Override
+    public void performs(Effect effect) {
+        tricks.forEach(trick -> trick.performs(effect));
     }
 
     @Override

@@ -1,5 +1,6 @@
-package io.nxbft.sim.fault;
+package io.nxbft.sim.plot;
 
+import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.world.Dice;
 import java.util.List;
 import java.util.Locale;
@@ -41,5 +42,9 @@ public enum Plot {
     @Override
     public String toString() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    public Script script(Cluster cluster, Load load) {
+        return new Nemesis(cluster, load, this);
     }
 }

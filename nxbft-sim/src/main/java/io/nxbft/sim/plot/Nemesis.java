@@ -1,17 +1,21 @@
-package io.nxbft.sim.fault;
+package io.nxbft.sim.plot;
 
 import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.cluster.Convergence;
 import io.nxbft.sim.cluster.Replica;
+import io.nxbft.sim.fault.Accidents;
+import io.nxbft.sim.fault.HostileHost;
+import io.nxbft.sim.fault.Operators;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Weather;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** Draws a run's faults. Each run gets only some kinds, since all at once would mostly keep the federation down. */
-public final class Nemesis {
+/** A few seconds of any trouble. Each run gets only some kinds, since all at once would mostly keep the federation down. */
+final class Nemesis implements Script {
     private final Cluster cluster;
+    private final Load load;
     private final Dice dice;
     private final Accidents accidents;
     private final Operators operators;
@@ -20,10 +24,11 @@ public final class Nemesis {
     private final List<HostileHost> hostile = new ArrayList<>();
     private final boolean disturbsSetup;
 
-    public Nemesis(Cluster cluster, Plot plot) {
+    Nemesis(Cluster cluster, Load load, Plot plot) {
+        this.load = load;
         this.cluster = cluster;
         this.dice = cluster.dice();
-        this.accidents = new Accidents(cluster);
+        this.accidents = new Accidents(cluster, false);
         this.operators = new Operators(cluster);
         this.plot = plot;
         this.disturbsSetup = (plot == Plot.ACCIDENTS || plot == Plot.HOSTILE_HOSTS) && dice.chance(0.15);
@@ -45,12 +50,20 @@ public final class Nemesis {
         cluster.replicas().forEach(replica -> replica.setSkewMillis(dice.between(-skewMillis, skewMillis)));
     }
 
-    public boolean disturbsSetup() {
-        return disturbsSetup;
+    @Override
+    public void play(Convergence convergence) {
+        if (!disturbsSetup) {
+            cluster.awaitActive();
+        }
+        int millis = dice.between(2000, 12_000);
+        load.spread(dice.between(15, 120) / cluster.shape().members(), millis);
+        unleash(millis);
+        cluster.scheduler().runFor(millis);
+        heal(convergence);
     }
 
     /** Spreads the faults over the time to come. Most strike just after some load, when there is something to lose. */
-    public void unleash(int millis, Runnable load) {
+    private void unleash(int millis) {
         if (plot == Plot.CALM) {
             cluster.referee().setTimely(true);
             return;
@@ -67,21 +80,19 @@ public final class Nemesis {
         for (int count = dice.between(2, 12); count > 0; count--) {
             Accidents.Kind kind = dice.pick(kinds);
             accidents.after(disturbsSetup ? dice.skewed(0, millis) : dice.below(millis), () -> {
-                load.run();
+                load.burst();
                 accidents.after(dice.skewed(0, 200), () -> accidents.strike(kind));
             });
         }
     }
 
     /** Ends all faults. */
-    public void heal(Convergence convergence) {
+    private void heal(Convergence convergence) {
         cluster.scheduler().trace(() -> "the accidents end");
         accidents.heal();
         // Setup and a restart need every member. Short of those, hostile hosts must not be able to stop the others.
         if (!hostile.isEmpty() && !disturbsSetup && kinds.stream().noneMatch(Accidents.Kind::kills)) {
-            convergence.demandProgress(dice.pick(cluster.serving().stream()
-                    .filter(replica -> !replica.isHostile())
-                    .toList()));
+            convergence.demandProgress(dice.pick(cluster.correct()));
         }
         hostile.forEach(HostileHost::reform);
         cluster.await(operators::isDone, "the membership has not changed");
@@ -98,8 +109,7 @@ public final class Nemesis {
 
     @Override
     public String toString() {
-        String text =
-                plot + (disturbsSetup ? " from setup on " : " ") + kinds + (hostile.isEmpty() ? "" : " " + hostile);
-        return text.toLowerCase(Locale.ROOT).replace('_', ' ');
+        String text = (disturbsSetup ? " from setup on " : " ") + kinds + (hostile.isEmpty() ? "" : " " + hostile);
+        return plot + text.toLowerCase(Locale.ROOT).replace('_', ' ');
     }
 }

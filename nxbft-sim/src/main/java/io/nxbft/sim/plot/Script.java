@@ -1,0 +1,8 @@
+package io.nxbft.sim.plot;
+
+import io.nxbft.sim.cluster.Convergence;
+
+/** The course of one run, from the founders' start until its faults have ended. Its text says what it has drawn. */
+public interface Script {
+    void play(Convergence convergence);
+}
