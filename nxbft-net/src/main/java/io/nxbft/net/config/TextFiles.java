@@ -7,10 +7,7 @@ import java.nio.CharBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -101,14 +98,6 @@ public final class TextFiles {
     }
 
     public static ConfigurationException failure(String verb, Path file, IOException cause) {
-        String reason = String.valueOf(cause.getMessage());
-        if (cause instanceof NoSuchFileException) {
-            reason = "it does not exist; check the path";
-        } else if (cause instanceof FileAlreadyExistsException) {
-            reason = "it exists already, and nothing is ever overwritten; choose another place";
-        } else if (cause instanceof AccessDeniedException) {
-            reason = "permission denied; run as the user that owns it";
-        }
-        return new ConfigurationException("cannot " + verb + " " + file + ": " + reason, cause);
+        return new ConfigurationException("cannot " + verb + " " + file + ": " + Failures.reason(cause), cause);
     }
 }

@@ -15,7 +15,7 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.security.cert.CertificateException;
+import io.nxbft.net.config.Failures;
 
 /** Netty on epoll where that loads, and on NIO elsewhere or with {@code -Dnxbft.native=false}. */
 public final class Transport {
@@ -48,17 +48,8 @@ public final class Transport {
                         new AdaptiveRecvByteBufAllocator(2048, 16 << 10, 256 << 10).maxMessagesPerRead(8));
     }
 
-    /** The deepest message in a chain of causes, which is the one that names what went wrong. */
+    /** What went wrong, in our words. */
     public static String describe(Throwable failure) {
-        Throwable named = failure;
-        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-            named = cause.getMessage() != null ? cause : named;
-            if (cause instanceof CertificateException) {
-                break;
-            }
-        }
-        return named.getMessage() != null
-                ? named.getMessage()
-                : named.getClass().getSimpleName();
+        return Failures.describe(failure);
     }
 }

@@ -8,6 +8,7 @@ import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.net.config.Failures;
 import io.nxbft.net.config.Pem;
 import io.nxbft.net.connection.Transport;
 import java.nio.file.Path;
@@ -89,7 +90,7 @@ public final class Tls {
                     .build();
         } catch (SSLException e) {
             throw new ConfigurationException(
-                    certificateFile + " and " + keyFile + " cannot be used: " + e.getMessage(), e);
+                    certificateFile + " and " + keyFile + " cannot be used: " + Failures.describe(e), e);
         }
     }
 }

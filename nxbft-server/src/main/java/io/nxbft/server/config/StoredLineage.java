@@ -6,6 +6,7 @@ import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.Failures;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.disk.Blobs;
 import io.nxbft.server.disk.DataFolder;
@@ -27,7 +28,7 @@ public final class StoredLineage {
             }
             return lineage;
         } catch (IOException | MalformedException e) {
-            throw new ConfigurationException("cannot read " + state + ": " + e.getMessage(), e);
+            throw new ConfigurationException("cannot read " + state + ": " + Failures.reason(e), e);
         }
     }
 }
