@@ -10,6 +10,7 @@ import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.recovery.LostLog;
 import io.nxbft.core.recovery.Rejoin;
 import io.nxbft.core.recovery.Restart;
 import io.nxbft.core.setup.Attempts;
@@ -31,6 +32,7 @@ final class Components {
     final Setup setup;
     final Rejoin rejoin;
     final Restart restart;
+    final LostLog lostLog;
     final RecordFetch records;
     final SnapshotCatalog snapshots;
     final Certifier certifier;
@@ -47,6 +49,7 @@ final class Components {
         setup = new Setup(self, peers, chain, attempts, seed);
         rejoin = new Rejoin(self, chain, attempts);
         restart = new Restart(self, chain, history, attempts, rejoin);
+        lostLog = new LostLog(self, stored);
         records = new RecordFetch(self, peers, chain);
         snapshots = new SnapshotCatalog(self, peers, chain, history, stored);
         certifier = new Certifier(self, peers, chain, snapshots);
@@ -55,7 +58,9 @@ final class Components {
 
     /** A member that holds any certificate never founds a federation again. */
     boolean inSetup() {
-        return chain.newest() == null && self.identity().keyIn(chain.lineage().founding()) != null;
+        return chain.newest() == null
+                && !lostLog.isLost()
+                && self.identity().keyIn(chain.lineage().founding()) != null;
     }
 
     boolean hasKey() {

@@ -190,6 +190,7 @@ public final class Core implements Protocol {
         }
         components.records.ask(components.history.currentNumber(), components.history.missingLink());
         propose();
+        components.lostLog.report(components.history.currentNumber());
         health.update(proposer != null);
         refuseUnlessActive();
         beat();
@@ -272,7 +273,9 @@ public final class Core implements Protocol {
         if (!components.restart.isRunning()) {
             components.rejoin.advance(newest);
         }
-        components.restart.advance(canWalk());
+        if (components.lostLog.mayRestart(newest)) {
+            components.restart.advance(canWalk());
+        }
     }
 
     // A member signs in an epoch only when it holds all that came before.

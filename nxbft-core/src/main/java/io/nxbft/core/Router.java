@@ -43,6 +43,7 @@ final class Router {
         if (message instanceof Message.Claim sent) {
             routeClaim(peer, sent.claim());
         } else if (message instanceof Message.Propose proposal) {
+            components.lostLog.onPropose(peer, proposal.proposal());
             components.restart.onPropose(peer, proposal);
         } else if (message instanceof Message.HandedSeed seed) {
             components.seed.onHanded(seed);

@@ -12,9 +12,14 @@ import java.util.function.Function;
  *
  * @param blobs what {@link Effect.Store} wrote, less any that fail their checksum
  * @param logs the epochs that have a log
+ * @param lostEpoch the newest epoch that this disk once held, if its log or its record has since been deleted; else 0
  */
-public record Stored(Map<String, byte[]> blobs, Set<Long> logs) {
+public record Stored(Map<String, byte[]> blobs, Set<Long> logs, long lostEpoch) {
     public static final Stored NOTHING = new Stored(Map.of(), Set.of());
+
+    public Stored(Map<String, byte[]> blobs, Set<Long> logs) {
+        this(blobs, logs, 0);
+    }
 
     /** The blobs named by a prefix and a number, in the order of those numbers. */
     public <T> NavigableMap<Long, T> numbered(String prefix, Function<Decoder, T> reader) {

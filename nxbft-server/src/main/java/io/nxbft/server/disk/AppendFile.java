@@ -3,8 +3,13 @@ package io.nxbft.server.disk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Appends to a file in whole blocks. The last block is padded with an end mark and zeros, and written again as it fills. */
 final class AppendFile implements AutoCloseable {
@@ -14,6 +19,8 @@ final class AppendFile implements AutoCloseable {
     private static final int WRITE_BYTES = 2 << 20;
     private static final byte[] ZEROS = new byte[RESERVE_BYTES + DirectFiles.BLOCK_BYTES];
 
+    private final Path file;
+    private final @Nullable Object fileKey;
     private final FileChannel channel;
     private final ByteBuffer buffer;
     private final byte[] endMark;
@@ -26,6 +33,8 @@ final class AppendFile implements AutoCloseable {
     AppendFile(Path file, long keptBytes, byte[] endMark, ByteBuffer buffer) throws IOException {
         this.channel =
                 DirectFiles.open(file, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
+        this.file = file;
+        this.fileKey = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
         this.buffer = buffer.clear();
         this.bufferStart = DirectFiles.roundDown(keptBytes);
         this.endMark = endMark;
@@ -57,6 +66,10 @@ final class AppendFile implements AutoCloseable {
         if (!unwritten) {
             return;
         }
+        // Writing on would fill the gap with zeros, and hide it.
+        if (channel.size() < allocatedBytes) {
+            throw Inventory.gone(file);
+        }
         int used = buffer.position();
         boolean reserves = used < SMALL_WRITE_BYTES && size() > allocatedBytes;
         int marked = buffer.put(endMark).position();
@@ -79,6 +92,31 @@ final class AppendFile implements AutoCloseable {
             channel.force(false);
             unsynced = false;
         }
+    }
+
+    /** Whether its name still leads to this file, and nobody has cut it short. */
+    boolean isInPlace() throws IOException {
+        try {
+            BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
+            return Objects.equals(now.fileKey(), fileKey) && now.size() >= allocatedBytes;
+        } catch (NoSuchFileException e) {
+            return false;
+        }
+    }
+
+    /** Copies a deleted file back from the open descriptor, which may be all that is left of it anywhere. */
+    void putBack() throws IOException {
+        flush();
+        Path temporary = file.resolveSibling(file.getFileName() + FileIo.TEMPORARY);
+        try (FileChannel copy = FileIo.create(temporary)) {
+            for (long done = 0; done < size(); done += WRITE_BYTES) {
+                byte[] part = FileIo.read(channel, done, (int) Math.min(WRITE_BYTES, size() - done));
+                FileIo.write(copy, part, part.length);
+            }
+            copy.force(false);
+        }
+        FileIo.replace(temporary, file);
+        FileIo.syncFolder(Objects.requireNonNull(file.getParent()));
     }
 
     /** How much of the file is padding, or left from its earlier use. */

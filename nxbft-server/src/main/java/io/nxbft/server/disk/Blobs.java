@@ -23,10 +23,12 @@ public final class Blobs {
     private static final int MAX_BYTES = 1 << 30;
 
     private final Path folder;
+    private final Inventory inventory;
     private boolean renamed;
 
-    Blobs(Path folder) {
+    Blobs(Path folder, Inventory inventory) {
         this.folder = folder;
+        this.inventory = inventory;
     }
 
     /** The content of a blob's file, or null if it is damaged. */
@@ -67,7 +69,10 @@ public final class Blobs {
         }
         // After a crash of the process alone, a name may be there that a power cut would still take away.
         FileIo.syncFolder(folder);
-        return readAll(folder, file -> LOG.warn("{} is damaged; what it held will come from the peers", file));
+        Map<String, byte[]> intact =
+                readAll(folder, file -> LOG.warn("{} is damaged; what it held will come from the peers", file));
+        intact.keySet().forEach(name -> inventory.expect(folder.resolve(name)));
+        return intact;
     }
 
     void store(String name, byte[] content) throws IOException {
@@ -79,11 +84,13 @@ public final class Blobs {
             channel.force(false);
         }
         FileIo.replace(temporary, folder.resolve(name));
+        inventory.expect(folder.resolve(name));
         renamed = true;
     }
 
-    Path file(String name) {
-        return folder.resolve(name);
+    void erase(String name) throws IOException {
+        inventory.release(folder.resolve(name));
+        Files.deleteIfExists(folder.resolve(name));
     }
 
     void sync() throws IOException {

@@ -24,6 +24,8 @@ public final class DataFolder implements AutoCloseable {
 
     private final Path path;
     private final FileChannel lock;
+    private final Inventory inventory = new Inventory();
+    private final NewestLogMark mark;
     private final Blobs blobs;
     private final Logs logs;
     private final SnapshotFiles snapshots;
@@ -31,9 +33,11 @@ public final class DataFolder implements AutoCloseable {
     private DataFolder(Path path, FileChannel lock) throws IOException {
         this.path = path;
         this.lock = lock;
-        this.blobs = new Blobs(Files.createDirectories(path.resolve(STATE)));
-        this.logs = new Logs(Files.createDirectories(path.resolve(LOG)));
-        this.snapshots = new SnapshotFiles(Files.createDirectories(path.resolve(SNAPSHOTS)));
+        this.blobs = new Blobs(Files.createDirectories(path.resolve(STATE)), inventory);
+        this.logs = new Logs(Files.createDirectories(path.resolve(LOG)), inventory);
+        this.snapshots = new SnapshotFiles(Files.createDirectories(path.resolve(SNAPSHOTS)), inventory);
+        this.mark = new NewestLogMark(path);
+        inventory.expect(path.resolve("lock"));
         logs.takeOver();
         FileIo.syncFolder(path);
         FileIo.syncFolder(Objects.requireNonNull(path.getParent()));
@@ -76,7 +80,21 @@ public final class DataFolder implements AutoCloseable {
     }
 
     public Stored readStored() throws IOException {
-        return new Stored(blobs.open(), Set.copyOf(logs.files().keySet()));
+        Stored found = new Stored(blobs.open(), Set.copyOf(logs.files().keySet()));
+        return new Stored(found.blobs(), found.logs(), mark.findLoss(found, logs));
+    }
+
+    /** Makes all that was written durable. */
+    void sync() throws IOException {
+        logs.sync();
+        blobs.sync();
+        mark.reached(logs.writingEpoch());
+    }
+
+    /** Fails if a file that the replica relies on has gone. */
+    void check() throws IOException {
+        logs.checkOpenFile();
+        inventory.check();
     }
 
     /** Completes a copy of another folder: cuts off a record that was being written, and adds the blobs. */

@@ -10,11 +10,11 @@ import io.nxbft.server.threads.Threads;
 import io.nxbft.server.threads.Worker;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -35,7 +35,8 @@ public final class DiskWorker implements AutoCloseable {
     private final VertexCache cache = new VertexCache(CACHE_BYTES);
     private final Map<String, Integer> serves = new ConcurrentHashMap<>();
     private final AtomicLong syncs = new AtomicLong();
-    private final Worker<Effect.Disk> worker;
+    private final AtomicBoolean checking = new AtomicBoolean();
+    private final Worker<Worker.Task> worker;
 
     // Unlinking a large file can take longer than a wave.
     private final Worker<Worker.Task> janitor;
@@ -58,7 +59,7 @@ public final class DiskWorker implements AutoCloseable {
         this.replies = replies;
         this.backlog = backlog;
         this.janitor = new Worker<>(threads, "janitor", Worker.Task::run);
-        this.worker = new Worker<>(threads, "disk", this::perform);
+        this.worker = new Worker<>(threads, "disk", Worker.Task::run);
     }
 
     /** Called on the protocol thread. */
@@ -73,7 +74,7 @@ public final class DiskWorker implements AutoCloseable {
             cache.put(append.vertex());
         }
         backlog.add(weight(effect));
-        worker.add(effect);
+        worker.add(() -> perform(effect));
         unannouncedBytes += weight(effect);
         if (!(effect instanceof Effect.Append) || unannouncedBytes >= WRITE_AHEAD_BYTES) {
             unannouncedBytes = 0;
@@ -104,10 +105,28 @@ public final class DiskWorker implements AutoCloseable {
         return syncs.get();
     }
 
+    /**
+     * Looks whether the replica's files are still there, which also shows a disk that hangs while the federation is idle. It
+     * writes out the vertices that came after the last sync, so that a backup finds them.
+     *
+     * @param then runs on the disk's thread afterwards
+     */
+    public void check(Runnable then) {
+        if (checking.compareAndSet(false, true)) {
+            worker.add(() -> {
+                data.logs().flush();
+                data.check();
+                checking.set(false);
+                then.run();
+            });
+            worker.wake();
+        }
+    }
+
     /** Finishes what is queued. */
     @Override
     public void close() {
-        worker.add(new Effect.Sync(0));
+        worker.add(() -> perform(new Effect.Sync(0)));
         worker.finish();
         janitor.finish();
     }
@@ -116,14 +135,13 @@ public final class DiskWorker implements AutoCloseable {
         if (effect instanceof Effect.Append append) {
             append(append.vertex());
         } else if (effect instanceof Effect.Sync sync) {
-            data.logs().sync();
-            data.blobs().sync();
+            data.sync();
             syncs.incrementAndGet();
             events.accept(new Event.Synced(sync.ticket()));
         } else if (effect instanceof Effect.Store store) {
             data.blobs().store(store.name(), store.content());
         } else if (effect instanceof Effect.Erase erase) {
-            Files.deleteIfExists(data.blobs().file(erase.name()));
+            data.blobs().erase(erase.name());
         } else if (effect instanceof Effect.Load load) {
             data.logs().load(load.epoch(), this::loaded);
         } else if (effect instanceof Effect.Prune prune) {
@@ -132,7 +150,7 @@ public final class DiskWorker implements AutoCloseable {
                     .forEach(file -> janitor.add(() -> data.logs().retire(file)));
             data.snapshots()
                     .below(prune.snapshotsBelow())
-                    .forEach(file -> janitor.add(() -> Files.deleteIfExists(file)));
+                    .forEach(file -> janitor.add(() -> data.snapshots().delete(file)));
             janitor.wake();
         } else {
             performForCatchUp(effect);

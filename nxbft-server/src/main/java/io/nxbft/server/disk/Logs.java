@@ -28,6 +28,7 @@ public final class Logs implements AutoCloseable {
     private static final String SUFFIX = ".log";
 
     private final Path folder;
+    private final Inventory inventory;
     private final SpareFiles spares;
     private final ConcurrentNavigableMap<Long, LogIndex> indexes = new ConcurrentSkipListMap<>();
     private final ByteBuffer buffer = AppendFile.newBuffer();
@@ -37,8 +38,9 @@ public final class Logs implements AutoCloseable {
     private @Nullable LogReader executorsReader;
     private long executorsEpoch;
 
-    Logs(Path folder) throws IOException {
+    Logs(Path folder, Inventory inventory) throws IOException {
         this.folder = folder;
+        this.inventory = inventory;
         this.spares = new SpareFiles(folder);
     }
 
@@ -61,6 +63,7 @@ public final class Logs implements AutoCloseable {
                 FileHeader.LOG.opens(FileIo.read(channel, 0, FileHeader.BYTES), file);
                 channel.force(false);
             }
+            inventory.expect(file);
         }
         FileIo.syncFolder(folder);
     }
@@ -88,9 +91,35 @@ public final class Logs implements AutoCloseable {
         }
     }
 
+    /** The epoch whose log is open, or 0. */
+    long writingEpoch() {
+        return writer == null ? 0 : writerEpoch;
+    }
+
+    /** Whether an epoch's log is there, and begins as one. */
+    boolean hasHead(long epoch) throws IOException {
+        if (!Files.exists(file(epoch))) {
+            return false;
+        }
+        try (LogReader reader = new LogReader(file(epoch))) {
+            return reader.format() != null;
+        }
+    }
+
+    /** Writes to a deleted file succeed, and so do its syncs. What it holds is put back under its name before this fails. */
+    void checkOpenFile() throws IOException {
+        if (writer != null && !writer.isInPlace()) {
+            if (!Files.exists(file(writerEpoch)) && Files.isDirectory(folder)) {
+                writer.putBack();
+            }
+            throw Inventory.gone(file(writerEpoch));
+        }
+    }
+
     void sync() throws IOException {
         if (writer != null) {
             writer.sync();
+            checkOpenFile();
         }
         if (created) {
             FileIo.syncFolder(folder);
@@ -154,7 +183,9 @@ public final class Logs implements AutoCloseable {
             closeWriter();
         }
         indexes.headMap(epoch).clear();
-        return files().headMap(epoch).values();
+        Collection<Path> forgotten = files().headMap(epoch).values();
+        forgotten.forEach(inventory::release);
+        return forgotten;
     }
 
     /** Disposes of a file that {@link #forgetBelow} returned, on any one thread. */
@@ -187,6 +218,7 @@ public final class Logs implements AutoCloseable {
             if (writer.size() == 0) {
                 writer.append(index.format().head(), 0, LogFormat.HEAD_BYTES);
             }
+            inventory.expect(file(epoch));
             writerEpoch = epoch;
             created = true;
         }
@@ -196,6 +228,7 @@ public final class Logs implements AutoCloseable {
     private void closeWriter() throws IOException {
         if (writer != null) {
             writer.sync();
+            checkOpenFile();
             if (writer.unusedBytes() > writer.size()) {
                 writer.trim();
             }

@@ -25,11 +25,14 @@ public final class SnapshotFiles implements AutoCloseable {
     private static final int CHUNKS_PER_SYNC = 8;
 
     private final Path folder;
+    private final Inventory inventory;
     private final ByteBuffer buffer = AppendFile.newBuffer();
     private @Nullable FileChannel transfer;
 
-    SnapshotFiles(Path folder) throws IOException {
+    SnapshotFiles(Path folder, Inventory inventory) throws IOException {
         this.folder = folder;
+        this.inventory = inventory;
+        FileIo.numbered(folder, SUFFIX).values().forEach(inventory::expect);
         for (Path unfinished : FileIo.numbered(folder, FileIo.TEMPORARY).values()) {
             Files.delete(unfinished);
         }
@@ -163,6 +166,11 @@ public final class SnapshotFiles implements AutoCloseable {
         return files;
     }
 
+    synchronized void delete(Path file) throws IOException {
+        inventory.release(file);
+        Files.deleteIfExists(file);
+    }
+
     @Override
     public void close() throws IOException {
         if (transfer != null) {
@@ -172,7 +180,11 @@ public final class SnapshotFiles implements AutoCloseable {
     }
 
     private void publish(Path synced, long epoch) throws IOException {
-        FileIo.replace(synced, file(epoch));
+        // Expected only once it is there, and a snapshot that is deleted at once must not stay expected.
+        synchronized (this) {
+            FileIo.replace(synced, file(epoch));
+            inventory.expect(file(epoch));
+        }
         FileIo.syncFolder(folder);
     }
 
