@@ -4,8 +4,10 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.NxbftException;
 import io.nxbft.client.InvalidReceiptException;
 import io.nxbft.internal.codec.MalformedException;
+import io.nxbft.net.config.Failures;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.backup.Audit;
+import io.nxbft.server.health.LogQueue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.security.Security;
@@ -53,7 +55,18 @@ public final class Main {
         // A member may come back at another address, and the JDK would remember the old one for half a minute.
         Security.setProperty("networkaddress.cache.ttl", "1");
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
-        System.exit(run(new Main(), arguments));
+        if (arguments.length > 0 && arguments[0].equals("replica")) {
+            LogQueue.install();
+        }
+        int status = CommandLine.ExitCode.SOFTWARE;
+        try {
+            status = run(new Main(), arguments);
+        } catch (Error e) {
+            // Threads that were started meanwhile would keep a process alive that serves nobody.
+            System.err.println("nxbft: " + e);
+        }
+        LogQueue.finish();
+        System.exit(status);
     }
 
     /** Runs a command. The status is 0 if it is done, 1 if it failed, and 2 for wrong usage or configuration. */
@@ -86,7 +99,10 @@ public final class Main {
         if (cause == null || !(misuse || expected)) {
             throw thrown;
         }
-        System.err.println(command.getCommandSpec().qualifiedName() + ": " + cause.getMessage());
+        System.err.println(command.getCommandSpec().qualifiedName() + ": "
+                + (cause instanceof IOException || cause instanceof UncheckedIOException
+                        ? Failures.describe(cause)
+                        : cause.getMessage()));
         return misuse ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
     }
 

@@ -1,7 +1,9 @@
 package io.nxbft.cli;
 
+import io.nxbft.net.config.Failures;
 import io.nxbft.server.Replica;
 import io.nxbft.server.ReplicaFailedException;
+import io.nxbft.server.health.LogQueue;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -35,6 +37,7 @@ final class ReplicaCommand implements Callable<Integer> {
                 LoggerFactory.getLogger(ReplicaCommand.class).info("stopping, as a signal has asked");
             }
             replica.close();
+            LogQueue.finish();
             // A drain that SIGTERM asked for is a clean exit, not the status 143 of a killed process.
             Runtime.getRuntime().halt(replica.stopped().isCompletedExceptionally() ? 1 : 0);
         }));
@@ -56,7 +59,7 @@ final class ReplicaCommand implements Callable<Integer> {
             try {
                 System.in.transferTo(OutputStream.nullOutputStream());
             } catch (IOException e) {
-                System.err.println("standard input failed: " + e.getMessage());
+                System.err.println("standard input failed: " + Failures.describe(e));
             }
             Runtime.getRuntime().halt(1);
         });

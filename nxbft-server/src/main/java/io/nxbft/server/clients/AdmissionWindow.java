@@ -44,6 +44,7 @@ public final class AdmissionWindow {
     private final Traffic traffic;
     private final Map<Principal, Long> held = new HashMap<>();
     private long totalBytes;
+    private long movedAtNanos;
     private volatile boolean ready;
     private volatile boolean draining;
 
@@ -68,6 +69,11 @@ public final class AdmissionWindow {
 
     public synchronized long heldBytes() {
         return totalBytes;
+    }
+
+    /** For how long requests have been waiting with none of them answered. */
+    public synchronized long unansweredMillis() {
+        return totalBytes == 0 ? 0 : TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - movedAtNanos);
     }
 
     /** Admits nothing from now on. */
@@ -133,12 +139,16 @@ public final class AdmissionWindow {
                 || held.getOrDefault(request.principal(), 0L) > SHARE_OF_FREE * (free - request.weight())) {
             return false;
         }
+        if (totalBytes == 0) {
+            movedAtNanos = System.nanoTime();
+        }
         totalBytes += request.weight();
         held.merge(request.principal(), (long) request.weight(), Long::sum);
         return true;
     }
 
     private synchronized void release(Request request) {
+        movedAtNanos = System.nanoTime();
         totalBytes -= request.weight();
         held.computeIfPresent(
                 request.principal(), (unused, bytes) -> bytes == request.weight() ? null : bytes - request.weight());

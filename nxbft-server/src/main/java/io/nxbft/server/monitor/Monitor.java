@@ -3,7 +3,6 @@ package io.nxbft.server.monitor;
 import io.netty.channel.EventLoopGroup;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.core.DagView;
-import io.nxbft.core.host.Finding;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.net.config.FederationFile;
@@ -128,17 +127,10 @@ public final class Monitor implements AutoCloseable {
     }
 
     private static FullHttpResponse readiness(Readings now) {
-        if (now.ready()) {
-            return Responses.text(200, "text/plain", "ready\n");
-        }
-        Finding obstacle = now.diagnosis().obstacle();
         return Responses.text(
-                503,
+                now.ready() ? 200 : 503,
                 "text/plain",
-                "not ready: " + now.status().state() + "\n"
-                        + (obstacle == null
-                                ? ""
-                                : obstacle.cause() + ": " + obstacle.detail() + "\n" + obstacle.remedy() + "\n"));
+                (now.ready() ? "ready" : "not ready: " + now.status().state()) + "\n");
     }
 
     private static FullHttpResponse asset(String path) {

@@ -4,8 +4,10 @@ import io.nxbft.core.host.Finding;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.threads.Threads;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -14,6 +16,9 @@ import org.slf4j.LoggerFactory;
 /** What a replica holds, and how it lets go of that: in order when it is closed, and once on the first failure. */
 final class Lifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
+
+    // A thread that hangs in the disk or the application cannot be made to end.
+    private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
 
     private final String member;
     private final Threads threads;
@@ -86,7 +91,17 @@ final class Lifecycle {
     }
 
     private void stop() {
-        release(serving);
+        Thread releasing = new Thread(() -> release(serving), threads.name("release"));
+        releasing.setDaemon(true);
+        releasing.start();
+        if (!Threads.join(releasing, STOP_PATIENCE)) {
+            String text = "its disk or its application has not let go within " + STOP_PATIENCE.toSeconds()
+                    + " s, so its folder stays locked until that ends or the process does";
+            LOG.warn("{} stops, but {}", member, text);
+            stopped.completeExceptionally(
+                    Objects.requireNonNullElseGet(failure, () -> new ReplicaFailedException(text, true, null)));
+            return;
+        }
         Throwable cause = failure;
         if (cause == null) {
             stopped.complete(null);

@@ -5,6 +5,7 @@ import io.nxbft.api.Service;
 import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
@@ -27,6 +28,7 @@ import io.nxbft.server.threads.Threads;
 import io.nxbft.server.threads.Ticker;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -35,8 +37,12 @@ import org.jspecify.annotations.Nullable;
 
 /** One running replica: its parts, wired together. */
 public final class Node {
-    private static final long WATCH_MILLIS = 250;
+
     private static final long CHORES_MILLIS = 1000;
+
+    // It is not raised, since that would end the wait for the last answers.
+    private static final Finding STOPPING =
+            Finding.unready("stopping", Finding.Cause.PROCESS, "it has been told to stop", "Start it again.");
 
     private final Surroundings around;
     private final Lifecycle life;
@@ -51,6 +57,8 @@ public final class Node {
     private final ProtocolLoop protocol;
     private final PeriodicChecks checks;
     private final Monitor monitor;
+
+    private volatile boolean stopping;
 
     /** Starts a replica. Without a service, it runs the one that the federation file names. */
     public Node(Path path, @Nullable Service given, Protocol.Factory cores) {
@@ -85,7 +93,7 @@ public final class Node {
             around.findings().whenChanged(this::updateReadiness);
             protocol.start();
             monitor.start();
-            life.own(new Ticker(threads, "health", WATCH_MILLIS, around.findings()::poll));
+            HealthChecks.start(around, disk, protocol, executing, serving);
             life.own(new Ticker(threads, "checks", CHORES_MILLIS, checks::run));
             Future<?> chores = group.scheduleWithFixedDelay(this::tick, 0, CHORES_MILLIS, TimeUnit.MILLISECONDS);
             life.own(() -> chores.cancel(false));
@@ -110,7 +118,11 @@ public final class Node {
 
     public Readings readings() {
         ProtocolLoop.View view = protocol.view();
-        Diagnosis diagnosis = Diagnosis.of(view.status(), around.findings().standing(), life.finding());
+        List<Finding> standing = new ArrayList<>(around.findings().standing());
+        if (stopping) {
+            standing.add(0, STOPPING);
+        }
+        Diagnosis diagnosis = Diagnosis.of(view.status(), standing, life.finding());
         return new Readings(
                 diagnosis,
                 access.lineage().newest(),
@@ -129,6 +141,7 @@ public final class Node {
 
     /** Stops, after answering what it has admitted if it is to drain. */
     public void close(boolean drain) {
+        stopping = true;
         if (drain && !life.stopped().isDone()) {
             serving.drain();
         }

@@ -34,6 +34,7 @@ final class ProtocolLoop implements AutoCloseable {
 
     private volatile View view;
     private volatile boolean closed;
+    private volatile long steppedAtMillis;
     private long publishAtMillis;
 
     ProtocolLoop(
@@ -54,6 +55,11 @@ final class ProtocolLoop implements AutoCloseable {
 
     View view() {
         return view;
+    }
+
+    /** How long ago the newest step began. Even an idle core takes one each second. */
+    long lagMillis() {
+        return steadyMillis() - steppedAtMillis;
     }
 
     CompletableFuture<DagView> picture() {
@@ -82,6 +88,7 @@ final class ProtocolLoop implements AutoCloseable {
 
     private void step(List<Event> events) {
         long now = steadyMillis();
+        steppedAtMillis = now;
         effects.accept(core.step(new Moment(now, System.currentTimeMillis()), events));
         boolean changed = core.state() != view.status.state();
         if (changed || now >= publishAtMillis) {

@@ -3,7 +3,7 @@ package io.nxbft.server.threads;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
-/** A thread that does one thing again and again, with a pause between. */
+/** A thread that does one thing again and again, with a pause between. Closing does not wait for it, since it may hang. */
 public final class Ticker implements AutoCloseable {
     private final Thread thread;
     private volatile boolean closed;
@@ -15,6 +15,7 @@ public final class Ticker implements AutoCloseable {
                 LockSupport.parkNanos(this, TimeUnit.MILLISECONDS.toNanos(pauseMillis));
             }
         });
+        thread.setDaemon(true);
         thread.start();
     }
 
@@ -22,6 +23,5 @@ public final class Ticker implements AutoCloseable {
     public void close() {
         closed = true;
         LockSupport.unpark(thread);
-        Threads.join(thread);
     }
 }
