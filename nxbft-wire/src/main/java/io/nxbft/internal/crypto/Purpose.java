@@ -20,7 +20,12 @@ public enum Purpose {
     CHANGE,
     SNAPSHOT,
     RECEIPT,
-    REVOCATION;
+    REVOCATION,
+    CLIENT_KEY,
+    CREDENTIAL,
+    BATCH,
+    STANCE,
+    READINESS;
 
     private final String label = "nxbft/1/" + name().toLowerCase(Locale.ROOT);
 

@@ -26,14 +26,26 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
     /** The commands are for the federation's own governance, not for the application. */
     public static final int GOVERNANCE = 4;
 
+    /** The commands are queries. They are ordered, but take no position, and nothing is remembered of them. */
+    public static final int READ = 8;
+
+    /** The client's proof follows the commands, and after it the proof's length in four bytes. */
+    public static final int SIGNED = 16;
+
+    /** Beside {@link #RECEIPT}: the receipt is to name the session and the sequence number. */
+    public static final int NAMED = 32;
+
     public static final int HEADER_BYTES = 45;
     public static final int MAX_COMMANDS = 16_384;
 
     /** Header and commands together. There is room for one command of the largest size. */
     public static final int MAX_BYTES = StateMachine.MAX_BYTES + 64;
 
+    /** The most that a proof and its length add to that. */
+    public static final int MAX_PROOF_BYTES = 3072;
+
     private static final int PROTOCOL_1_FLAGS = KEYED | RECEIPT | GOVERNANCE;
-    private static final int KNOWN_FLAGS = PROTOCOL_1_FLAGS;
+    private static final int KNOWN_FLAGS = PROTOCOL_1_FLAGS | READ | SIGNED | NAMED;
 
     /** Reads the header, and leaves the decoder at the first command. */
     public static Batch decode(Decoder in) {
@@ -44,8 +56,11 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
         if (batch.count < 0 || batch.count > MAX_COMMANDS) {
             throw new MalformedException("a batch has at most " + MAX_COMMANDS + " commands, not " + batch.count);
         }
-        if (batch.flags != 0 && batch.count != 1) {
+        if (batch.isSingle() && batch.count != 1) {
             throw new MalformedException("a batch with flags has one command");
+        }
+        if ((batch.has(READ) && batch.isSingle()) || (batch.has(NAMED) && !batch.has(RECEIPT))) {
+            throw new MalformedException("a batch's flags do not go together: " + batch.flags);
         }
         if (batch.has(RECEIPT) && batch.has(GOVERNANCE)) {
             throw new MalformedException("a governance command has no position, and so no receipt");
@@ -58,11 +73,12 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
 
     /** Reads the header and checks that exactly its commands follow. */
     public static Batch check(byte[] bytes, int offset, int length) {
-        if (length > MAX_BYTES) {
-            throw new MalformedException("a batch of " + length + " bytes is above the limit of " + MAX_BYTES);
+        Batch batch = decode(new Decoder(bytes, offset, length));
+        int signedLength = length - batch.proofBytes(bytes, offset, length);
+        if (signedLength > MAX_BYTES) {
+            throw new MalformedException("a batch of " + signedLength + " bytes is above the limit of " + MAX_BYTES);
         }
-        Decoder in = new Decoder(bytes, offset, length);
-        Batch batch = decode(in);
+        Decoder in = new Decoder(bytes, offset + HEADER_BYTES, signedLength - HEADER_BYTES);
         for (int i = 0; i < batch.count; i++) {
             in.skip(in.varint(StateMachine.MAX_BYTES));
         }
@@ -73,6 +89,27 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
     /** The first protocol that knows this batch. Under an earlier one it is malformed, and so is a vertex that has it. */
     public int leastProtocol() {
         return (flags & ~PROTOCOL_1_FLAGS) == 0 ? 1 : 2;
+    }
+
+    /** How many of this batch's bytes follow its commands. */
+    public int proofBytes(byte[] bytes, int offset, int length) {
+        if (!has(SIGNED)) {
+            return 0;
+        }
+        long total = Integer.BYTES + (long) new Decoder(bytes, offset + length - Integer.BYTES, Integer.BYTES).i32();
+        if (total < Integer.BYTES || total > Math.min(MAX_PROOF_BYTES, length - HEADER_BYTES)) {
+            throw new MalformedException("a batch's proof claims " + total + " bytes");
+        }
+        return (int) total;
+    }
+
+    /** Whether it is of a kind that has exactly one command. */
+    public boolean isSingle() {
+        return has(PROTOCOL_1_FLAGS);
+    }
+
+    public Batch withFlags(int others) {
+        return new Batch(others, session, sequence, floor, deadlineMillis, count);
     }
 
     public boolean has(int flag) {
