@@ -1,10 +1,11 @@
 package io.nxbft.api;
 
 import java.time.Instant;
+import java.util.Optional;
 
 /** What all replicas agree on about the command that is running. */
 public interface Context {
-    /** {@return who sent the command, as named by the member that admitted it} */
+    /** {@return who sent the command; {@link #isProven} tells how far that can be trusted} */
     Principal principal();
 
     /** {@return the command's place in the order: 1 for the first command ever executed, with no gaps} */
@@ -15,4 +16,21 @@ public interface Context {
 
     /** {@return the application's version that the operators have put in force at this position} */
     String version();
+
+    /** {@return the member that took the command from its client; empty for a stale read, which no member orders} */
+    default Optional<String> admittedBy() {
+        return Optional.empty();
+    }
+
+    /**
+     * Tells whether another operator could have made up the {@link #principal}. A command is proven if the principal's own
+     * operator admitted it, or if the principal signed it with a certificate that is not revoked. A federation whose
+     * principals must be proven executes no others. A stale read is proven, since the replica that answers has seen the
+     * certificate itself.
+     *
+     * @return whether the principal is proven
+     */
+    default boolean isProven() {
+        return false;
+    }
 }

@@ -77,9 +77,9 @@ class ReleasedFormatsTest {
     @Test
     void aNewerReceiptIsRefused() throws IOException {
         byte[] newer = receipt().toBytes();
-        newer[0]++;
+        newer[0] = 3;
 
-        assertThatThrownBy(() -> Receipt.fromBytes(newer)).hasMessageContainingAll("format version 2", "upgrade NxBFT");
+        assertThatThrownBy(() -> Receipt.fromBytes(newer)).hasMessageContainingAll("format version 3", "upgrade NxBFT");
     }
 
     @ParameterizedTest

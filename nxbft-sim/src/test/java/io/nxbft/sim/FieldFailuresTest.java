@@ -36,7 +36,7 @@ class FieldFailuresTest {
     @Test
     void aPausedMemberCatchesUpBySnapshotOnceWhileTheLoadGoesOn() {
         Limits limits = Shape.tiny(3).limits().with(Limit.EPOCH_VERTICES, 150);
-        Story story = Story.running(1, new Shape(3, limits, Settings.DEFAULT, 32));
+        Story story = Story.running(1, new Shape(3, limits, Settings.DEFAULT, 64));
         story.c.setPaused(true);
         story.network.drop((from, to, message) -> to.equals("c") && story.a.count(Mark.LOG_PRUNED) < 20);
         while (story.a.count(Mark.LOG_PRUNED) < 20) {
@@ -98,7 +98,7 @@ class FieldFailuresTest {
     @Test
     void aDivergedMemberStopsEvenIfItNeverTakesTheSameSnapshotAgain() {
         // Its snapshots are larger, so they fall due at other epochs, and the votes on the first one are lost.
-        Story story = new Story(1, Shape.tiny(3), member -> new Bloated(new Tally(), member.equals("c") ? 200_000 : 0));
+        Story story = new Story(2, Shape.tiny(3), member -> new Bloated(new Tally(), member.equals("c") ? 200_000 : 0));
         story.c.expectDivergence();
         story.network.drop(
                 (from, to, message) -> message instanceof Message.SnapshotVote && (from.equals("c") || to.equals("c")));

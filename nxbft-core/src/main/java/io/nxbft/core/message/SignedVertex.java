@@ -5,6 +5,8 @@ import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.request.Batch;
+import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -45,10 +47,9 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         List<Request> placed = new ArrayList<>(requests.size());
         for (Request request : requests) {
             int end = out.put(request).size();
-            placed.add(
-                    new Request(request.principal(), request.batch(), frame, end - request.length(), request.length()));
+            placed.add(request.movedTo(frame, end - request.length()));
         }
-        Stamp stamp = signer.apply(Digest.of(frame, BODY_OFFSET, frame.length - BODY_OFFSET));
+        Stamp stamp = signer.apply(bodyDigest(frame, placed));
         out.clear();
         out.u8(TAG).i64(epoch).put(stamp);
         int requestBytes = frame.length - BODY_OFFSET - head.size();
@@ -77,9 +78,7 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         if (stamp.counter() < 1 || stamp.round() < 1) {
             throw new MalformedException("a vertex's counter and round start at 1");
         }
-        if (!Digest.of(frame, BODY_OFFSET, in.remaining()).equals(stamp.body())) {
-            throw new MalformedException("a vertex's body does not match its stamp");
-        }
+
         long timestampMillis = in.i64();
         int[] edges = Wire.clock(in);
         Motion motion = in.optional(Motion::decode);
@@ -88,7 +87,31 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         while (in.remaining() > 0) {
             requests.add(Request.decode(in));
         }
+        if (!bodyDigest(frame, requests).equals(stamp.body())) {
+            throw new MalformedException("a vertex's body does not match its stamp");
+        }
         return new SignedVertex(epoch, header, requests, frame);
+    }
+
+    // A signed batch's commands are hashed for its proof, so that digest stands in for them and no byte is hashed
+    // twice.
+    private static Digest bodyDigest(byte[] frame, List<Request> requests) {
+        MessageDigest body = null;
+        int from = BODY_OFFSET;
+        for (Request request : requests) {
+            if (request.batch().has(Batch.SIGNED)) {
+                Decoder commands = request.commands();
+                body = body == null ? Digest.newSha256() : body;
+                body.update(frame, from, commands.position() - from);
+                body.update(request.commandsDigest().toBytes());
+                from = commands.position() + commands.remaining();
+            }
+        }
+        if (body == null) {
+            return Digest.of(frame, from, frame.length - from);
+        }
+        body.update(frame, from, frame.length - from);
+        return Digest.finish(body);
     }
 
     /** Roughly the memory that this vertex takes, for the limits of buffers. */

@@ -17,6 +17,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -25,16 +26,19 @@ final class CommandRunner implements Context {
     private static final int MAX_MESSAGE_LENGTH = 1024;
 
     private final BiFunction<ByteBuffer, Context, byte[]> execute;
+    private final BiFunction<ByteBuffer, Context, byte[]> query;
     private final @Nullable LooksAhead looking;
     private final Encoder results = new Encoder(1 << 16);
 
     private @Nullable Principal principal;
+    private Source source = Source.LOCAL;
     private long position;
     private Instant time = Instant.EPOCH;
     private String version = "";
 
     CommandRunner(StateMachine machine) {
         this.execute = machine::execute;
+        this.query = machine::query;
         this.looking = machine instanceof LooksAhead it ? it : null;
     }
 
@@ -45,6 +49,10 @@ final class CommandRunner implements Context {
     void enter(EpochRecord epoch, long timeMillis) {
         version = epoch.charter().application().version();
         time = Instant.ofEpochMilli(timeMillis);
+    }
+
+    void setSource(Source next) {
+        source = next;
     }
 
     Reply run(Request request) {
@@ -64,6 +72,18 @@ final class CommandRunner implements Context {
             call(execute, frame.slice(commands.skip(length), length));
         }
         return new Reply(request.batch().sequence(), Outcome.EXECUTED, first, results.toBytes());
+    }
+
+    /** Answers a batch of queries. The reply has the position of the last command before them. */
+    Reply read(Request request) {
+        principal = request.principal();
+        results.clear();
+        ByteBuffer frame = ByteBuffer.wrap(request.frame()).asReadOnlyBuffer();
+        for (Decoder queries = request.commands(); queries.remaining() > 0 && results.size() <= Reply.FULL_BYTES; ) {
+            int length = queries.varint();
+            call(query, frame.slice(queries.skip(length), length));
+        }
+        return new Reply(request.batch().sequence(), Outcome.EXECUTED, position, results.toBytes());
     }
 
     /** Runs what is not a command of the application, and so takes no position in its order. */
@@ -126,5 +146,15 @@ final class CommandRunner implements Context {
     @Override
     public String version() {
         return version;
+    }
+
+    @Override
+    public Optional<String> admittedBy() {
+        return Optional.ofNullable(source.admitter());
+    }
+
+    @Override
+    public boolean isProven() {
+        return source.proven();
     }
 }

@@ -22,11 +22,11 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.util.function.Function;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out commits: requests pass the session table, run in the application, and are answered. */
 public final class Executor {
-    private static final int SNAPSHOT_VERSION = 1;
 
     // Replay pays for vertices and epochs too, so these count towards the next snapshot.
     private static final int VERTEX_WEIGHT_BYTES = 1024;
@@ -68,7 +68,8 @@ public final class Executor {
     private final Host host;
     private final CommandRunner runner;
 
-    private SessionTable sessions = new SessionTable();
+    private Sessions sessions = new SessionTable();
+    private @Nullable Provenance provenance;
     private Governance governance = new Governance();
     private Digest history = Digest.ZERO;
     private long epoch;
@@ -95,7 +96,12 @@ public final class Executor {
     }
 
     public int sessionCount() {
-        return sessions.sessions().size();
+        return sessions.count();
+    }
+
+    /** What the remembered results weigh against the limit {@code session_bytes}. */
+    public long sessionBytes() {
+        return sessions.bytes();
     }
 
     public Governance.View governance() {
@@ -119,6 +125,7 @@ public final class Executor {
 
     /** Answers a local read from the state as it is, which may be behind. The reply has that state's position. */
     public Reply query(Principal principal, byte[] query) {
+        runner.setSource(Source.LOCAL);
         return runner.runAside(0, principal, ByteBuffer.wrap(query).asReadOnlyBuffer(), machine::query);
     }
 
@@ -128,18 +135,37 @@ public final class Executor {
             throw new IllegalStateException("the log of epoch " + epoch + " holds another vertex than was ordered");
         }
         Charter charter = commit.epoch().charter();
-        Function<Request, Reply> run = request -> run(request, commit);
+        String admitter = charter.members().get(entry.vertex().member()).name();
+        boolean awaited = !entry.waiting().isEmpty();
         for (int i = 0; i < vertex.requests().size(); i++) {
             Request request = vertex.requests().get(i);
-            Reply reply = sessions.once(request, commit.timeMillis(), charter.limits(), run);
+            // A read changes nothing, so only the replica whose client waits runs it.
+            if (request.batch().has(Batch.READ) && !awaited) {
+                continue;
+            }
+            Reply reply = answer(request, admitter, commit);
             if (request.batch().has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
-                String admitter = charter.members().get(entry.vertex().member()).name();
                 host.witness(request.statement(charter.revision(), reply), charter, admitter);
             }
-            if (!entry.waiting().isEmpty()) {
+            if (awaited) {
                 entry.waiting().get(i).answer(reply);
             }
         }
+    }
+
+    private Reply answer(Request request, String admitter, Commit commit) {
+        Provenance.Standing standing =
+                Objects.requireNonNull(provenance).of(request, admitter, governance, commit.timeMillis());
+        Outcome refusal = standing.refusal();
+        if (refusal != null) {
+            return Reply.without(request.batch().sequence(), refusal);
+        }
+        Source source = new Source(admitter, standing == Provenance.Standing.PROVEN);
+        runner.setSource(source);
+        return request.batch().has(Batch.READ)
+                ? runner.read(request)
+                : sessions.once(
+                        request, source, commit.timeMillis(), commit.epoch().charter(), fresh -> run(fresh, commit));
     }
 
     private Reply run(Request request, Commit commit) {
@@ -162,7 +188,7 @@ public final class Executor {
         if (epoch == 0 && !next.charter().inheritance().equals(Digest.ZERO)) {
             inherit(next);
         }
-        governance.begin(next.charter());
+        enter(next);
         long leastBytes = next.charter().limits().snapshotBytes();
         logBytes += leastBytes / MAX_EPOCHS_PER_SNAPSHOT;
         if (epoch != 0 && logBytes >= leastBytes && !host.lastSnapshotExceeds(logBytes / LOG_PER_SNAPSHOT)) {
@@ -171,6 +197,12 @@ public final class Executor {
         }
         epoch = next.number();
         host.executing(next);
+    }
+
+    private void enter(EpochRecord next) {
+        governance.begin(next.charter());
+        sessions = sessions.under(next.charter().rules());
+        provenance = new Provenance(next);
     }
 
     // The state, the sessions and the position carry over. The old federation's own affairs do not.
@@ -186,12 +218,12 @@ public final class Executor {
 
     private Snapshot capture() {
         byte[] head = new Encoder()
-                .u8(SNAPSHOT_VERSION)
+                .u8(sessions.format())
                 .i64(position())
                 .put(history)
                 .put(governance)
                 .toBytes();
-        SessionImage image = new SessionImage(sessions);
+        Snapshot image = sessions.capture();
         Snapshot application = machine.snapshot();
         return new Snapshot() {
             @Override
@@ -210,14 +242,15 @@ public final class Executor {
 
     /** Replaces all state by a snapshot's. The host has checked it, and has let any earlier capture close. */
     public void restore(EpochRecord snapshotEpoch, InputStream in) throws IOException {
-        governance = Sections.read(in, Governance.MAX_BYTES, head -> {
-            head.version("the snapshot", SNAPSHOT_VERSION);
+        int format = Sections.read(in, Governance.MAX_BYTES, head -> {
+            int version = head.versionUpTo("the snapshot", Sessions.NEWEST_FORMAT);
             runner.setPosition(head.i64());
             history = Digest.decode(head);
-            return Governance.decode(head);
+            governance = Governance.decode(head);
+            return version;
         });
-        governance.begin(snapshotEpoch.charter());
-        sessions = SessionImage.read(in);
+        sessions = Sessions.read(format, in);
+        enter(snapshotEpoch);
         machine.restore(in);
         runner.enter(snapshotEpoch, snapshotEpoch.parent().timeMillis());
         epoch = snapshotEpoch.number();

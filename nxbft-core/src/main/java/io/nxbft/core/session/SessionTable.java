@@ -1,10 +1,12 @@
 package io.nxbft.core.session;
 
 import io.nxbft.api.Principal;
+import io.nxbft.api.Snapshot;
 import io.nxbft.core.message.Request;
-import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
@@ -17,10 +19,10 @@ import java.util.Objects;
 import java.util.TreeSet;
 import java.util.function.Function;
 
-/** The replicated memory of which batches have run. When it is full it refuses; it never evicts. */
-final class SessionTable {
+/** The sessions of protocol 1. When the table is full it refuses; it never evicts. */
+final class SessionTable implements Sessions {
     // A retry that just misses its deadline still learns its result.
-    private static final long GRACE_MILLIS = 5000;
+    static final long GRACE_MILLIS = 5000;
 
     private static final class Usage {
         int sessions;
@@ -38,15 +40,19 @@ final class SessionTable {
     private final Map<Principal, Usage> usage = new HashMap<>();
     private final Usage total = new Usage();
 
-    /** Runs the request unless it has run, may have run, or cannot be remembered. */
-    Reply once(Request request, long timeMillis, Limits limits, Function<Request, Reply> run) {
+    @Override
+    public Sessions under(Rules rules) {
+        return rules.protocol() == 1 ? this : FairSessionTable.taking(byExpiry);
+    }
+
+    @Override
+    public Reply once(Request request, Source source, long timeMillis, Charter charter, Function<Request, Reply> run) {
+        Limits limits = charter.limits();
         Batch batch = request.batch();
         Session.Key key = new Session.Key(request.principal(), batch.session());
         Session session = sessions.get(key);
         // A key may be used for another command by mistake, and a receipt must not pair one with a result of another.
-        Digest commands = batch.flags() == 0
-                ? null
-                : Digest.of(new Encoder().bool(batch.has(Batch.GOVERNANCE)).raw(request.firstCommand()));
+        Digest commands = batch.isSingle() ? Fingerprint.ofSingle(request) : null;
         boolean tooFar = batch.deadlineMillis() > timeMillis + limits.lifetimeMillis();
         if (session != null) {
             raiseFloor(session, batch.floor());
@@ -76,7 +82,8 @@ final class SessionTable {
     }
 
     /** Forgets sessions whose every deadline has passed. None of their batches can run again. */
-    void expire(long timeMillis) {
+    @Override
+    public void expire(long timeMillis) {
         while (!byExpiry.isEmpty() && byExpiry.first().expiresAtMillis < timeMillis) {
             Session session = byExpiry.first();
             byExpiry.remove(session);
@@ -88,6 +95,26 @@ final class SessionTable {
                             .mapToLong(Session.Result::weight)
                             .sum());
         }
+    }
+
+    @Override
+    public int count() {
+        return total.sessions;
+    }
+
+    @Override
+    public long bytes() {
+        return total.bytes;
+    }
+
+    @Override
+    public int format() {
+        return 1;
+    }
+
+    @Override
+    public Snapshot capture() {
+        return new SessionImage(this)::writeTo;
     }
 
     /** All sessions, in an order that is the same on every replica. */

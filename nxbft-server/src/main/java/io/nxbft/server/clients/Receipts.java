@@ -14,6 +14,7 @@ import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.RequestId;
 import io.nxbft.internal.request.Statement;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -74,7 +75,13 @@ public final class Receipts {
     synchronized void collect(Request request, Reply reply, AdmissionWindow.Answers answers) {
         List<Certificate> changes = lineage.get().changes().subList(0, revision);
         SignedStatement unsigned = new SignedStatement(
-                reply.position(), request.principal(), request.firstCommand(), reply.results(), changes, List.of());
+                reply.position(),
+                request.principal(),
+                request.firstCommand(),
+                reply.results(),
+                changes,
+                List.of(),
+                RequestId.namedBy(request.batch()));
         Digest digest = unsigned.statement().digest(identity.lineage().federation());
         open.computeIfAbsent(digest, unused -> new ArrayList<>())
                 .add(new Awaited(unsigned, reply, answers, System.nanoTime()));

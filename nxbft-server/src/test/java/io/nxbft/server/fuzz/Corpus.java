@@ -134,7 +134,9 @@ public final class Corpus {
         inputs.add(input(3, log()));
         inputs.add(input(4, snapshot()));
         inputs.add(input(
-                5, new SignedStatement(1, PRINCIPAL, new byte[2], new byte[1], List.of(certificate), VOTES).toBytes()));
+                5,
+                new SignedStatement(1, PRINCIPAL, new byte[2], new byte[1], List.of(certificate), VOTES, null)
+                        .toBytes()));
         inputs.add(input(6, new Decree.Approve(CHARTER, VOTES.get(0)).toBytes()));
         return inputs;
     }

@@ -11,46 +11,60 @@ import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Principals;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.RequestId;
 import io.nxbft.internal.request.Statement;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The content of a receipt.
  *
  * @param entry the command's entry, as a {@link Reply} has it
  * @param changes the certificates that lead from the founding charter to the one whose members signed
+ * @param request present in version 2, and absent in version 1
  */
 public record SignedStatement(
-        long position, Principal principal, byte[] command, byte[] entry, List<Certificate> changes, List<Vote> votes)
+        long position,
+        Principal principal,
+        byte[] command,
+        byte[] entry,
+        List<Certificate> changes,
+        List<Vote> votes,
+        @Nullable RequestId request)
         implements Encodable {
     public static final String PEM_LABEL = "NXBFT RECEIPT";
 
-    private static final int VERSION = 1;
+    private static final int NEWEST_VERSION = 2;
 
     public static SignedStatement decode(Decoder in) {
-        in.version("the receipt", VERSION);
+        int version = in.versionUpTo("the receipt", NEWEST_VERSION);
         SignedStatement signed = new SignedStatement(
                 in.i64(),
                 Principals.decode(in),
                 in.bytes(StateMachine.MAX_BYTES),
                 in.bytes(Reply.MAX_RESULTS_BYTES),
                 in.list(Lineage.MAX_REVISIONS, Certificate::decode),
-                Vote.decodeList(in));
+                Vote.decodeList(in),
+                version == 1 ? null : RequestId.decode(in));
         Decoder.whole(signed.entry, result -> result.skip(Reply.length(result.varint())));
         return signed;
     }
 
     public SignedStatement with(List<Vote> signatures) {
-        return new SignedStatement(position, principal, command, entry, changes, signatures);
+        return new SignedStatement(position, principal, command, entry, changes, signatures, request);
     }
 
     public Statement statement() {
-        return new Statement(changes.size(), position, principal, Digest.of(command), Digest.of(entry));
+        return new Statement(changes.size(), position, principal, Digest.of(command), Digest.of(entry), request);
     }
 
     @Override
     public void encode(Encoder out) {
-        Principals.encode(principal, out.u8(VERSION).i64(position));
+        Principals.encode(
+                principal, out.u8(request == null ? 1 : NEWEST_VERSION).i64(position));
         out.bytes(command).bytes(entry).list(changes).list(votes);
+        if (request != null) {
+            out.put(request);
+        }
     }
 }

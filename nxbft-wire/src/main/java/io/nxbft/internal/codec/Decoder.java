@@ -40,11 +40,21 @@ public final class Decoder {
 
     /** Reads a format's version byte, and refuses any but the one that this release knows. */
     public void version(String format, int known) {
+        version(format, known, known);
+    }
+
+    /** The same for a format whose earlier versions are still read. Returns the version. */
+    public int versionUpTo(String format, int newest) {
+        return version(format, 1, newest);
+    }
+
+    private int version(String format, int oldest, int newest) {
         int found = u8();
-        if (found != known) {
+        if (found < oldest || found > newest) {
             throw new MalformedException(format + " has format version " + found + ", but this release reads version "
-                    + known + (found > known ? "; upgrade NxBFT" : ""));
+                    + (oldest < newest ? oldest + " to " : "") + newest + (found > newest ? "; upgrade NxBFT" : ""));
         }
+        return found;
     }
 
     public int u8() {

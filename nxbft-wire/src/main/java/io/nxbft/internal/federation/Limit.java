@@ -19,7 +19,10 @@ public enum Limit {
     /** How far ahead of agreed time a request's deadline may lie. */
     LIFETIME_MS(1, 300_000, 1000, 30 * 86_400_000L),
     /** How long the result of a keyed request is kept. */
-    IDEMPOTENCY_MS(1, 600_000, 1000, 30 * 86_400_000L);
+    IDEMPOTENCY_MS(1, 600_000, 1000, 30 * 86_400_000L),
+
+    /** How many signed batches of other operators' clients a member may have checked in a second of agreed time. */
+    SIGNATURES_PER_SECOND(2, 8192, 16, 1 << 24);
 
     private final int sinceProtocol;
     private final long usual;

@@ -22,7 +22,13 @@ public enum Outcome {
     /** The deadline has passed, or the session has moved on, and nothing tells whether the batch once ran. */
     EXPIRED,
     /** The replica cannot rule out that this attempt still runs. */
-    UNKNOWN;
+    UNKNOWN,
+
+    /** It needs proof of its principal, and has none that holds. Protocol 1 never says this. */
+    UNPROVEN,
+
+    /** The certificate that signed it is revoked or has expired. Protocol 1 never says this. */
+    REVOKED;
 
     /** Whether this attempt has not run and never will. Only a client that knows all attempts can say more. */
     public boolean isRefusal() {

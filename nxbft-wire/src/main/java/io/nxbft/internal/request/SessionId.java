@@ -4,8 +4,34 @@ import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
 
-/** Names a session among those of one principal. A client draws it at random, or derives it from a request's key. */
+/**
+ * Names a session among those of one principal. A client draws it at random, or derives it from a request's key.
+ *
+ * <p>Every member sees the ids in the order, so an id is no secret. From protocol 2 on, its first 48 bits can reserve the
+ * session for its owner. That is part of the id and not a flag, so that a batch keeps its identity when the protocol
+ * changes under it.
+ */
 public record SessionId(long high, long low) implements Encodable, Comparable<SessionId> {
+    private static final long KIND_MASK = -1L << 16;
+    private static final long GUARDED = 0x9d3c_71e6_a54bL << 16;
+    private static final long BOUND = 0x9d3c_71e6_a54cL << 16;
+
+    /** A session that only proven batches may use. */
+    public SessionId guarded() {
+        return new SessionId(GUARDED | (high & ~KIND_MASK), low);
+    }
+
+    /** A session that only batches admitted by this member may use. */
+    public SessionId boundTo(String member) {
+        return new SessionId(
+                BOUND | (high & ~KIND_MASK), (low << Integer.SIZE) | Integer.toUnsignedLong(member.hashCode()));
+    }
+
+    public boolean isOpenTo(String admitter, boolean proven) {
+        long kind = high & KIND_MASK;
+        return kind == GUARDED ? proven : kind != BOUND || (int) low == admitter.hashCode();
+    }
+
     public static SessionId decode(Decoder in) {
         return new SessionId(in.i64(), in.i64());
     }
