@@ -67,6 +67,11 @@ public final class ClientAccess {
         return null;
     }
 
+    /** Whether the certificate holds, so that a refusal was for lack of room. */
+    public boolean isWelcome(CertificateSubject holder) {
+        return lapse(holder) == null;
+    }
+
     public void review() {
         List<Channel> lapsed = new ArrayList<>();
         synchronized (this) {

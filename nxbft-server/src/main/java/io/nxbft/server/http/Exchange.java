@@ -1,7 +1,5 @@
 package io.nxbft.server.http;
 
-import io.netty.buffer.ByteBufUtil;
-import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -14,21 +12,30 @@ import org.jspecify.annotations.Nullable;
 
 /** A request, read and copied off the network's buffers. The path is still percent-encoded. */
 public record Exchange(String method, String path, Map<String, String> query, HttpHeaders headers, byte[] body) {
-    static Exchange of(FullHttpRequest request) {
-        String[] target = request.uri().split("\\?", 2);
+    static Exchange of(String method, String target, HttpHeaders headers, byte[] body) {
+        int mark = target.indexOf('?');
+        if (mark < 0) {
+            return new Exchange(method, target, Map.of(), headers, body);
+        }
         Map<String, String> query = new LinkedHashMap<>();
-        for (String pair : target.length == 1 ? new String[0] : target[1].split("&", -1)) {
+        for (String pair : target.substring(mark + 1).split("&", -1)) {
             String[] parts = pair.replace('+', ' ').split("=", 2);
             if (!pair.isEmpty() && query.put(decode(parts[0]), parts.length == 1 ? "" : decode(parts[1])) != null) {
                 throw Problem.badRequest("the parameter '" + decode(parts[0]) + "' is given twice");
             }
         }
-        return new Exchange(
-                request.method().name(), target[0], query, request.headers(), ByteBufUtil.getBytes(request.content()));
+        return new Exchange(method, target.substring(0, mark), query, headers, body);
     }
 
     /** Strict, since two spellings that fell together would be two keys that overwrite each other. */
     static String decode(String encoded) {
+        int plain = 0;
+        while (plain < encoded.length() && encoded.charAt(plain) != '%' && encoded.charAt(plain) < 0x80) {
+            plain++;
+        }
+        if (plain == encoded.length()) {
+            return encoded;
+        }
         Encoder bytes = new Encoder();
         try {
             for (int at = 0; at < encoded.length(); at += encoded.charAt(at) == '%' ? 3 : 1) {
@@ -48,12 +55,15 @@ public record Exchange(String method, String path, Map<String, String> query, Ht
     }
 
     @Nullable
-    String header(String name) {
+    String header(CharSequence name) {
+        if (!headers.contains(name)) {
+            return null;
+        }
         List<String> values = headers.getAll(name);
         if (values.size() > 1) {
             throw Problem.badRequest("the header " + name + " is given twice");
         }
-        return values.isEmpty() ? null : values.get(0).strip();
+        return values.get(0).strip();
     }
 
     void allowOnly(String... parameters) {

@@ -1,81 +1,118 @@
 package io.nxbft.server.http;
 
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelPipeline;
-import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.handler.codec.http.FullHttpRequest;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpDecoderConfig;
-import io.netty.handler.codec.http.HttpMessage;
-import io.netty.handler.codec.http.HttpObjectAggregator;
-import io.netty.handler.codec.http.HttpServerCodec;
-import io.netty.handler.codec.http.HttpUtil;
-import io.netty.handler.codec.http.TooLongHttpHeaderException;
-import io.netty.handler.codec.http.TooLongHttpLineException;
-import io.netty.handler.flow.FlowControlHandler;
-import io.netty.handler.timeout.IdleStateEvent;
-import io.netty.handler.timeout.IdleStateHandler;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponseEncoder;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One HTTP/1.1 connection. It reads the next request only when the last has its response. */
-public final class HttpConnection extends SimpleChannelInboundHandler<FullHttpRequest> {
+/**
+ * One HTTP/1.1 connection. It takes up the next request only when the last has its response, so whatever it writes, errors
+ * and 100 Continue included, is in the order of the requests.
+ */
+public final class HttpConnection extends ChannelInboundHandlerAdapter {
     private static final Logger LOG = LoggerFactory.getLogger(HttpConnection.class);
 
     // A prefix and a key of 1 KiB each, with every byte percent-encoded.
     private static final int MAX_LINE_BYTES = 8192;
 
-    private final Function<Exchange, CompletableFuture<FullHttpResponse>> routes;
-    private boolean busy;
+    /** Answers requests. It is called on the connection's thread, and may throw a {@link Problem}. */
+    @FunctionalInterface
+    public interface Routes {
+        CompletableFuture<FullHttpResponse> route(Exchange exchange);
+    }
 
-    private HttpConnection(Function<Exchange, CompletableFuture<FullHttpResponse>> routes) {
+    private final Channel channel;
+    private final int maxBodyBytes;
+    private final long idleNanos;
+    private final Routes routes;
+
+    // What one read brought in beyond the request that is being answered. Nothing more is read while it holds anything.
+    private final Queue<HttpObject> early = new ArrayDeque<>(2);
+    private final BiConsumer<FullHttpResponse, Throwable> onAnswer = this::answered;
+
+    private @Nullable IncomingRequest current;
+    private @Nullable Future<?> idleTimer;
+    private long answeredAtNanos = System.nanoTime();
+    private boolean busy;
+    private boolean advancing;
+    private boolean inputEnded;
+    private boolean ending;
+
+    private HttpConnection(Channel channel, int maxBodyBytes, long idleMillis, Routes routes) {
+        this.channel = channel;
+        this.maxBodyBytes = maxBodyBytes;
+        this.idleNanos = TimeUnit.MILLISECONDS.toNanos(idleMillis);
         this.routes = routes;
     }
 
-    public static void install(
-            Channel channel,
-            int maxBodyBytes,
-            long idleMillis,
-            Function<Exchange, CompletableFuture<FullHttpResponse>> routes) {
+    public static void install(Channel channel, int maxBodyBytes, long idleMillis, Routes routes) {
+        // A client that has nothing more to send may still wait for its responses.
+        channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         channel.pipeline()
                 .addLast(
-                        new HttpServerCodec(new HttpDecoderConfig().setMaxInitialLineLength(MAX_LINE_BYTES)),
-                        new Bodies(maxBodyBytes),
-                        // Only a whole request counts as activity, so one that trickles in cannot hold the connection.
-                        new IdleStateHandler(0, 0, idleMillis, TimeUnit.MILLISECONDS),
-                        new FlowControlHandler(),
-                        new HttpConnection(routes));
+                        new HttpResponseEncoder(),
+                        new RequestDecoder(new HttpDecoderConfig()
+                                .setMaxInitialLineLength(MAX_LINE_BYTES)
+                                .setMaxChunkSize(maxBodyBytes)),
+                        new HttpConnection(channel, maxBodyBytes, idleMillis, routes));
     }
 
     @Override
-    protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
-        busy = true;
-        context.channel().config().setAutoRead(false);
-        boolean keepAlive =
-                HttpUtil.isKeepAlive(request) && request.decoderResult().isSuccess();
-        answer(request).exceptionally(HttpConnection::problem).thenAccept(response -> {
-            HttpUtil.setKeepAlive(response.headers(), request.protocolVersion(), keepAlive);
-            context.writeAndFlush(response).addListener(written -> {
-                if (keepAlive && written.isSuccess()) {
-                    context.executor().execute(() -> context.channel().config().setAutoRead(true));
-                } else {
-                    context.close();
-                }
-            });
-            context.executor().execute(() -> busy = false);
-        });
+    public void handlerAdded(ChannelHandlerContext context) {
+        closeIfIdle();
+    }
+
+    @Override
+    public void handlerRemoved(ChannelHandlerContext context) {
+        ending = true;
+        dropEarly();
+        if (idleTimer != null) {
+            idleTimer.cancel(false);
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (message instanceof HttpObject part && !ending) {
+            early.add(part);
+            advance();
+        } else {
+            ReferenceCountUtil.release(message);
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        advance();
     }
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof IdleStateEvent && !busy) {
-            context.close();
+        if (event instanceof ChannelInputShutdownEvent) {
+            inputEnded = true;
+            advance();
         }
     }
 
@@ -84,54 +121,118 @@ public final class HttpConnection extends SimpleChannelInboundHandler<FullHttpRe
         context.close();
     }
 
-    private CompletableFuture<FullHttpResponse> answer(FullHttpRequest request) {
+    private void advance() {
+        if (advancing || ending) {
+            return;
+        }
+        advancing = true;
         try {
-            Throwable unreadable = request.decoderResult().cause();
-            if (unreadable != null) {
-                int status = unreadable instanceof TooLongHttpLineException ? 414 : 400;
-                throw new Problem(
-                        unreadable instanceof TooLongHttpHeaderException ? 431 : status,
-                        "bad-request",
-                        "the request cannot be read: " + unreadable.getMessage());
+            // A client that does not read its responses is not served either.
+            while (!busy && !ending && !early.isEmpty() && channel.isWritable()) {
+                take(early.remove());
             }
-            return routes.apply(Exchange.of(request));
-        } catch (RuntimeException e) {
-            return CompletableFuture.failedFuture(e);
+        } finally {
+            advancing = false;
+        }
+        if (ending) {
+            return;
+        }
+        if (inputEnded && !busy && early.isEmpty()) {
+            ending = true;
+            channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> channel.close());
+        } else if (channel.config().isAutoRead() != early.isEmpty()) {
+            channel.config().setAutoRead(early.isEmpty());
         }
     }
 
-    private static FullHttpResponse problem(Throwable failure) {
+    private void take(HttpObject part) {
+        try {
+            if (part instanceof HttpRequest head) {
+                current = new IncomingRequest(head, maxBodyBytes);
+                current.checkHead();
+                if (current.expectsContinue()) {
+                    channel.writeAndFlush(Responses.proceed());
+                }
+            }
+            if (part instanceof HttpContent content && current != null && current.add(content)) {
+                serve(current);
+            }
+        } catch (Problem unreadable) {
+            // Where this request ends is not known, or it is not worth reading that far.
+            respond(unreadable.response(), false);
+        } finally {
+            ReferenceCountUtil.release(part);
+        }
+    }
+
+    private void serve(IncomingRequest request) {
+        busy = true;
+        try {
+            routes.route(request.toExchange()).whenComplete(onAnswer);
+        } catch (RuntimeException e) {
+            answered(null, e);
+        }
+    }
+
+    private void answered(@Nullable FullHttpResponse response, @Nullable Throwable failure) {
+        if (channel.eventLoop().inEventLoop()) {
+            IncomingRequest request = Objects.requireNonNull(current);
+            respond(response != null ? response : problem(request, failure), request.keepsAlive());
+            advance();
+        } else if (!channel.eventLoop().isShuttingDown()) {
+            channel.eventLoop().execute(() -> answered(response, failure));
+        }
+    }
+
+    private void respond(FullHttpResponse response, boolean reusable) {
+        IncomingRequest request = current;
+        current = null;
+        busy = false;
+        answeredAtNanos = System.nanoTime();
+        boolean goesOn = reusable && !response.headers().contains(HttpHeaderNames.CONNECTION);
+        if (!goesOn) {
+            response.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+        } else if (request != null && request.isHttp10()) {
+            response.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
+        }
+        Responses.stampDate(response);
+        if (request != null && request.isHead()) {
+            response.content().skipBytes(response.content().readableBytes());
+        }
+        if (goesOn) {
+            channel.writeAndFlush(response);
+        } else {
+            ending = true;
+            dropEarly();
+            LingeringClose.after(channel.writeAndFlush(response), inputEnded);
+        }
+    }
+
+    // Only a whole request counts as activity, so one that trickles in cannot hold the connection.
+    private void closeIfIdle() {
+        long leftNanos = busy ? idleNanos : answeredAtNanos + idleNanos - System.nanoTime();
+        if (leftNanos <= 0 && (current == null || ending)) {
+            channel.close();
+            return;
+        }
+        if (leftNanos <= 0) {
+            respond(new Problem(408, "timeout", "the request did not arrive in time").response(), false);
+        }
+        idleTimer = channel.eventLoop()
+                .schedule(this::closeIfIdle, leftNanos > 0 ? leftNanos : idleNanos, TimeUnit.NANOSECONDS);
+    }
+
+    private void dropEarly() {
+        early.forEach(ReferenceCountUtil::release);
+        early.clear();
+    }
+
+    private static FullHttpResponse problem(IncomingRequest request, @Nullable Throwable failure) {
         Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
         if (cause instanceof Problem problem) {
-            return problem.response();
+            return problem.responseTo(request.method());
         }
         LOG.warn("an HTTP request failed", cause);
         return new Problem(500, "internal", "the replica failed on this request, and its log says why").response();
-    }
-
-    private static final class Bodies extends HttpObjectAggregator {
-        Bodies(int maxBytes) {
-            super(maxBytes, true);
-        }
-
-        @Override
-        protected Object newContinueResponse(HttpMessage start, int maxBytes, ChannelPipeline pipeline) {
-            return HttpUtil.is100ContinueExpected(start) && HttpUtil.getContentLength(start, -1L) > maxBytes
-                    ? tooLarge()
-                    : super.newContinueResponse(start, maxBytes, pipeline);
-        }
-
-        // The rest of the body is read and dropped for a while: closing at once could destroy the response.
-        @Override
-        protected void handleOversizedMessage(ChannelHandlerContext context, HttpMessage oversized) {
-            context.writeAndFlush(tooLarge()).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
-            context.executor().schedule(() -> context.close(), 2, TimeUnit.SECONDS);
-        }
-
-        private FullHttpResponse tooLarge() {
-            return new Problem(413, "too-large", "a body has at most " + maxContentLength() + " bytes")
-                    .with("Connection", "close")
-                    .response();
-        }
     }
 }

@@ -1,5 +1,6 @@
 package io.nxbft.server.http;
 
+import io.netty.channel.EventLoop;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.api.Principal;
 import io.nxbft.core.message.Request;
@@ -7,7 +8,6 @@ import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
-import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
@@ -18,19 +18,37 @@ import io.nxbft.server.clients.ClientAccess;
 import java.nio.charset.StandardCharsets;
 import java.security.SecureRandom;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** Turns an HTTP request's command into a batch of the same sessions that the library uses, and its reply into a status. */
+/**
+ * Turns an HTTP request's command into a batch of the same sessions that the library uses, and its reply into a status. Each
+ * network thread has its own, so nothing here is locked.
+ */
 final class HttpSubmitter {
     private static final long DEADLINE_MILLIS = 10_000;
-    private static final int MAX_KEY_LENGTH = 255;
+    private static final long SWEEP_MILLIS = 250;
     private static final int MAX_IDLE_SESSIONS = 4096;
+    private static final int MAX_STEPS = 16;
+    private static final ClientMessage.Answer TOO_LATE =
+            new ClientMessage.Answer(Reply.without(0, Outcome.UNKNOWN), new byte[0]);
+
+    /** Knows what the result of a request's command means. */
+    @FunctionalInterface
+    interface Presenter {
+        FullHttpResponse present(byte[] result);
+
+        /** Another command to run in place of one that has changed nothing, or null. */
+        default byte @Nullable [] followUp(byte[] result) {
+            return null;
+        }
+    }
 
     /** Requests without a key share one session for each principal, so that they do not fill the table. */
     private static final class Keyless {
@@ -43,95 +61,72 @@ final class HttpSubmitter {
         }
     }
 
+    private final EventLoop loop;
     private final AdmissionWindow window;
     private final ClientAccess access;
     private final SecureRandom random = new SecureRandom();
     private final Map<Principal, Keyless> keyless = new HashMap<>();
 
-    HttpSubmitter(AdmissionWindow window, ClientAccess access) {
+    // Oldest first, so one timer serves them all.
+    private final Set<Call> waiting = new LinkedHashSet<>();
+    private boolean sweepDue;
+    private boolean wakeDue;
+
+    HttpSubmitter(EventLoop loop, AdmissionWindow window, ClientAccess access) {
+        this.loop = loop;
         this.window = window;
         this.access = access;
     }
 
     /** Orders a command, and answers with what the presenter makes of its result, or with its receipt. */
     CompletableFuture<FullHttpResponse> run(
-            Principal principal, Exchange exchange, byte[] command, Function<byte[], FullHttpResponse> presenter) {
-        String key = exchange.header("Idempotency-Key");
-        if (key != null && (key.isEmpty() || key.length() > MAX_KEY_LENGTH)) {
-            throw Problem.badRequest("an Idempotency-Key has 1 to " + MAX_KEY_LENGTH + " characters");
+            Principal principal, Exchange exchange, byte[] command, Presenter presenter) {
+        IdempotencyKey key = IdempotencyKey.of(exchange, access.lineage().founding());
+        Call call = new Call(principal, key, wantsReceipt(exchange) ? Batch.RECEIPT : 0, presenter);
+        call.submit(command);
+        waiting.add(call);
+        if (!sweepDue) {
+            sweep();
         }
-        int flags = wantsReceipt(exchange) ? Batch.RECEIPT : 0;
-        long deadline = System.currentTimeMillis()
-                + Math.min(DEADLINE_MILLIS, access.lineage().newest().limits().lifetimeMillis() / 2);
-        Batch batch = key == null
-                ? open(principal, flags, deadline)
-                : new Batch(
-                        flags | Batch.KEYED,
-                        SessionId.decode(
-                                new Decoder(Digest.of(new Encoder().text(key)).toBytes())),
-                        0,
-                        0,
-                        deadline,
-                        1);
-        Encoder frame =
-                new Encoder(Batch.HEADER_BYTES + command.length + 4).put(batch).bytes(command);
-        CompletableFuture<ClientMessage.Answer> answer = new CompletableFuture<>();
-        window.submit(Request.of(principal, frame.array(), 0, frame.size()), answer::complete);
-        window.wakeCore();
-        return answer.completeOnTimeout(
-                        new ClientMessage.Answer(Reply.without(0, Outcome.UNKNOWN), new byte[0]),
-                        DEADLINE_MILLIS,
-                        TimeUnit.MILLISECONDS)
-                .thenApply(done -> {
-                    close(principal, batch);
-                    return present(batch, done, presenter);
-                });
+        return call.response;
+    }
+
+    // The core is woken once, after this thread has read from every connection that has something.
+    private void wakeCoreSoon() {
+        if (!wakeDue) {
+            wakeDue = true;
+            loop.execute(() -> {
+                wakeDue = false;
+                window.wakeCore();
+            });
+        }
+    }
+
+    private void sweep() {
+        long startedBy = System.nanoTime() - TimeUnit.MILLISECONDS.toNanos(DEADLINE_MILLIS - SWEEP_MILLIS);
+        waiting.stream()
+                .takeWhile(call -> call.startedAtNanos - startedBy < 0)
+                .toList()
+                .forEach(call -> call.settle(TOO_LATE));
+        sweepDue = !waiting.isEmpty();
+        if (sweepDue) {
+            loop.schedule(this::sweep, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+        }
     }
 
     private static boolean wantsReceipt(Exchange exchange) {
-        String wanted = exchange.query().getOrDefault("receipt", "false");
-        if (!Set.of("", "true", "false").contains(wanted)) {
-            throw Problem.badRequest("'receipt' must be true or false");
-        }
-        return !wanted.equals("false");
+        return switch (exchange.query().getOrDefault("receipt", "false")) {
+            case "", "true" -> true;
+            case "false" -> false;
+            default -> throw Problem.badRequest("'receipt' must be true or false");
+        };
     }
 
-    private synchronized Batch open(Principal principal, int flags, long deadline) {
+    private Keyless session(Principal principal) {
         if (keyless.size() > MAX_IDLE_SESSIONS) {
             keyless.values().removeIf(session -> session.open.isEmpty());
         }
-        Keyless session = keyless.computeIfAbsent(principal, unused -> new Keyless(random));
-        session.open.add(session.next);
-        return new Batch(flags, session.id, session.next++, session.open.first(), deadline, 1);
-    }
-
-    private synchronized void close(Principal principal, Batch batch) {
-        Keyless session = keyless.get(principal);
-        if (session != null && session.id.equals(batch.session())) {
-            session.open.remove(batch.sequence());
-        }
-    }
-
-    private static FullHttpResponse present(
-            Batch batch, ClientMessage.Answer answer, Function<byte[], FullHttpResponse> presenter) {
-        Reply reply = answer.reply();
-        if (reply.outcome() != Outcome.EXECUTED && reply.outcome() != Outcome.REJECTED) {
-            throw problem(reply.outcome(), batch.has(Batch.KEYED));
-        }
-        Decoder entry = new Decoder(reply.results());
-        int head = entry.varint();
-        byte[] result = entry.raw(Reply.length(head));
-        if (answer.receipt().length == 0 && Reply.failed(head)) {
-            String cause = new String(result, StandardCharsets.UTF_8);
-            throw reply.outcome() == Outcome.REJECTED
-                    ? new Problem(400, "refused", cause)
-                    : new Problem(409, "command-failed", cause);
-        }
-        FullHttpResponse response = answer.receipt().length > 0
-                ? Responses.text(200, "application/x-pem-file", Pem.encode(SignedStatement.PEM_LABEL, answer.receipt()))
-                : presenter.apply(result);
-        response.headers().set("NxBFT-Position", reply.position());
-        return response;
+        return keyless.computeIfAbsent(principal, unused -> new Keyless(random));
     }
 
     private static Problem problem(Outcome outcome, boolean keyed) {
@@ -153,5 +148,103 @@ final class HttpSubmitter {
                         "outcome-unknown",
                         "outcome unknown: " + cause + (keyed ? "; repeat it with the same key" : ""));
         return keyed || outcome.isRefusal() ? problem.with("Retry-After", "1") : problem;
+    }
+
+    /** One request, from its first command to its response. */
+    private final class Call implements AdmissionWindow.Answers {
+        final CompletableFuture<FullHttpResponse> response = new CompletableFuture<>();
+        final long startedAtNanos = System.nanoTime();
+
+        private final Principal principal;
+        private final @Nullable IdempotencyKey key;
+        private final int flags;
+        private final Presenter presenter;
+        private @Nullable Keyless session;
+        private long sequence;
+        private int steps;
+
+        Call(Principal principal, @Nullable IdempotencyKey key, int flags, Presenter presenter) {
+            this.principal = principal;
+            this.key = key;
+            this.flags = flags;
+            this.presenter = presenter;
+        }
+
+        void submit(byte[] command) {
+            long deadline = System.currentTimeMillis()
+                    + Math.min(
+                            DEADLINE_MILLIS, access.lineage().newest().limits().lifetimeMillis() / 2);
+            Batch batch;
+            if (key == null) {
+                session = session(principal);
+                sequence = session.next++;
+                session.open.add(sequence);
+                batch = new Batch(flags, session.id, sequence, session.open.first(), deadline, 1);
+            } else {
+                batch = new Batch(flags | Batch.KEYED, key.session(steps), 0, 0, deadline, 1);
+            }
+            steps++;
+            Encoder frame = new Encoder(Batch.HEADER_BYTES + command.length + 4)
+                    .put(batch)
+                    .bytes(command);
+            window.submit(Request.of(principal, frame.array(), 0, frame.size()), this);
+            wakeCoreSoon();
+        }
+
+        @Override
+        public void accept(ClientMessage.Answer answer) {
+            if (!loop.isShuttingDown()) {
+                loop.execute(() -> settle(answer));
+            }
+        }
+
+        void settle(ClientMessage.Answer answer) {
+            if (response.isDone()) {
+                return;
+            }
+            if (session != null) {
+                session.open.remove(sequence);
+            }
+            try {
+                FullHttpResponse presented = present(answer);
+                if (presented != null) {
+                    waiting.remove(this);
+                    response.complete(presented);
+                }
+            } catch (RuntimeException e) {
+                waiting.remove(this);
+                response.completeExceptionally(e);
+            }
+        }
+
+        private @Nullable FullHttpResponse present(ClientMessage.Answer answer) {
+            Reply reply = answer.reply();
+            if (reply.outcome() != Outcome.EXECUTED && reply.outcome() != Outcome.REJECTED) {
+                throw problem(reply.outcome(), key != null);
+            }
+            Decoder entry = new Decoder(reply.results());
+            int head = entry.varint();
+            byte[] result = entry.raw(Reply.length(head));
+            if (answer.receipt().length == 0 && Reply.failed(head)) {
+                String cause = new String(result, StandardCharsets.UTF_8);
+                throw reply.outcome() == Outcome.REJECTED
+                        ? new Problem(400, "refused", cause)
+                        : new Problem(409, "command-failed", cause);
+            }
+            byte[] next = Reply.failed(head) ? null : presenter.followUp(result);
+            if (next != null) {
+                if (steps == MAX_STEPS) {
+                    throw new Problem(409, "command-failed", "others kept changing the key, so nothing was written");
+                }
+                submit(next);
+                return null;
+            }
+            FullHttpResponse presented = answer.receipt().length > 0
+                    ? Responses.text(
+                            200, "application/x-pem-file", Pem.encode(SignedStatement.PEM_LABEL, answer.receipt()))
+                    : presenter.present(result);
+            presented.headers().add(Responses.POSITION, reply.position());
+            return presented;
+        }
     }
 }

@@ -1,18 +1,20 @@
 package io.nxbft.server.http;
 
 import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.nxbft.api.Principal;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.internal.kv.KvResult;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** The routes of the built-in store. */
 final class KvRoutes {
     static final String ROOT = "/v1/kv";
 
     private static final int USUAL_PAGE_KEYS = 100;
-    private static final long NO_VERSION = Long.MAX_VALUE;
+
     private static final byte[] NONE = new byte[0];
 
     private final HttpSubmitter submitter;
@@ -28,14 +30,22 @@ final class KvRoutes {
         byte[] key = key(Exchange.decode(exchange.path().substring(ROOT.length() + 1)), "a key", 1);
         exchange.allowOnly(
                 exchange.method().equals("POST") ? new String[] {"add", "receipt"} : new String[] {"receipt"});
-        byte[] command = switch (exchange.method()) {
-            case "GET", "HEAD" -> KvCommand.encode(KvCommand.Op.GET, KvCommand.ALWAYS, key, NONE);
-            case "PUT" -> KvCommand.encode(KvCommand.Op.PUT, condition(exchange), key, exchange.body());
-            case "DELETE" -> KvCommand.encode(KvCommand.Op.DELETE, condition(exchange), key, NONE);
-            case "POST" -> KvCommand.add(key, condition(exchange), amount(exchange));
+        KvCommand.Op op = switch (exchange.method()) {
+            case "GET", "HEAD" -> KvCommand.Op.GET;
+            case "PUT" -> KvCommand.Op.PUT;
+            case "DELETE" -> KvCommand.Op.DELETE;
+            case "POST" -> KvCommand.Op.ADD;
             default -> throw Problem.wrongMethod("GET, HEAD, PUT, DELETE, POST");
         };
-        return submitter.run(principal, exchange, command, result -> present(exchange, KvResult.decode(result)));
+        if (op == KvCommand.Op.PUT && exchange.headers().contains(HttpHeaderNames.CONTENT_RANGE)) {
+            throw Problem.badRequest("PUT replaces the whole value, so it takes no Content-Range");
+        }
+        KeyRequest request = new KeyRequest(exchange, op, key, Preconditions.of(exchange));
+        return submitter.run(
+                principal,
+                exchange,
+                request.command(op == KvCommand.Op.GET ? KvCommand.ALWAYS : request.conditions.firstGuess()),
+                request);
     }
 
     private CompletableFuture<FullHttpResponse> list(Principal principal, Exchange exchange) {
@@ -54,57 +64,11 @@ final class KvRoutes {
         });
     }
 
-    private static FullHttpResponse present(Exchange exchange, KvResult result) {
-        String tag = "\"" + result.version() + "\"";
-        switch (result.code()) {
-            case NOT_FOUND -> throw new Problem(404, "not-found", "there is no such key");
-            case CONDITION_FAILED ->
-                throw new Problem(
-                        412,
-                        "condition-failed",
-                        result.version() == 0 ? "the key is absent" : "the key has the ETag " + tag);
-            case NOT_A_NUMBER, OVERFLOW ->
-                throw new Problem(409, "command-failed", String.valueOf(result.addFailure()));
-            case OK -> {}
-        }
-        FullHttpResponse response = switch (exchange.method()) {
-            case "PUT", "DELETE" -> Responses.empty(204);
-            case "POST" -> Responses.of(200, "text/plain", result.value());
-            default ->
-                exchange.headers().contains("If-None-Match", tag, false)
-                        ? Responses.empty(304)
-                        : Responses.of(200, Responses.BYTES, result.value());
-        };
-        if (result.version() > 0) {
-            response.headers().set("ETag", tag);
-        }
-        return response;
-    }
-
     private static long amount(Exchange exchange) {
         if (!exchange.query().containsKey("add")) {
             throw Problem.badRequest("POST to a key needs ?add=N; to write a value, use PUT");
         }
         return exchange.number("add", 0, Long.MIN_VALUE, Long.MAX_VALUE);
-    }
-
-    private static long condition(Exchange exchange) {
-        String match = exchange.header("If-Match");
-        String noneMatch = exchange.header("If-None-Match");
-        if (noneMatch != null) {
-            if (match != null || !noneMatch.equals("*")) {
-                throw Problem.badRequest("a write takes either If-Match, or If-None-Match: *");
-            }
-            return KvCommand.IF_ABSENT;
-        }
-        if (match == null || match.equals("*")) {
-            return match == null ? KvCommand.ALWAYS : KvCommand.IF_PRESENT;
-        }
-        if (!match.matches("(W/)?\"[^\"]*\"")) {
-            throw Problem.badRequest("If-Match takes * or one ETag with its quotes, such as \"42\"");
-        }
-        // A weak tag, or one that this store never gave, matches nothing.
-        return match.matches("\"[1-9][0-9]{0,17}\"") ? Long.parseLong(match.replace("\"", "")) : NO_VERSION;
     }
 
     private static byte[] key(String text, String what, int minBytes) {
@@ -114,5 +78,72 @@ final class KvRoutes {
             throw key.length < minBytes ? Problem.badRequest(rule) : new Problem(413, "too-large", rule);
         }
         return key;
+    }
+
+    /** A request for one key. */
+    private record KeyRequest(Exchange exchange, KvCommand.Op op, byte[] key, Preconditions conditions)
+            implements HttpSubmitter.Presenter {
+        byte[] command(long condition) {
+            return op == KvCommand.Op.ADD
+                    ? KvCommand.add(key, condition, amount(exchange))
+                    : KvCommand.encode(op, condition, key, op == KvCommand.Op.PUT ? exchange.body() : NONE);
+        }
+
+        @Override
+        public byte @Nullable [] followUp(byte[] bytes) {
+            if (bytes[0] != KvResult.Code.CONDITION_FAILED.ordinal()) {
+                return null;
+            }
+            long version = KvResult.decode(bytes).version();
+            return conditions.allow(version) ? command(version) : null;
+        }
+
+        @Override
+        public FullHttpResponse present(byte[] bytes) {
+            KvResult result = KvResult.decode(bytes);
+            long version = result.version();
+            switch (result.code()) {
+                case NOT_FOUND -> throw notFound();
+                // Conditions count only for a request that would succeed without them.
+                case CONDITION_FAILED ->
+                    throw op == KvCommand.Op.DELETE && version == 0 ? notFound() : conditionFailed(version);
+                case NOT_A_NUMBER, OVERFLOW ->
+                    throw new Problem(409, "command-failed", String.valueOf(result.addFailure()));
+                case OK -> {}
+            }
+            FullHttpResponse response = switch (op) {
+                case GET -> read(result);
+                case ADD -> Responses.of(200, "text/plain", result.value());
+                default -> Responses.empty(204);
+            };
+            if (version > 0) {
+                response.headers().add(Responses.ETAG, tag(version));
+            }
+            return response;
+        }
+
+        private FullHttpResponse read(KvResult result) {
+            if (!conditions.matches(result.version())) {
+                throw conditionFailed(result.version());
+            }
+            return conditions.isUnchanged(result.version())
+                    ? Responses.empty(304)
+                    : Responses.of(200, Responses.BYTES, result.value());
+        }
+
+        private static String tag(long version) {
+            return "\"" + version + "\"";
+        }
+
+        private static Problem notFound() {
+            return new Problem(404, "not-found", "there is no such key");
+        }
+
+        private static Problem conditionFailed(long version) {
+            return new Problem(
+                    412,
+                    "condition-failed",
+                    version == 0 ? "the key is absent" : "the key has the ETag " + tag(version));
+        }
     }
 }

@@ -25,9 +25,24 @@ public final class Problem extends RuntimeException {
         return new Problem(405, "wrong-method", "this route takes " + allowed).with("Allow", allowed);
     }
 
+    /** The request has not run, and may be repeated in a moment. */
+    static Problem notExecuted(String detail) {
+        return new Problem(503, "not-executed", detail).with("Retry-After", "1");
+    }
+
     Problem with(String header, String value) {
         headers.put(header, value);
         return this;
+    }
+
+    /** A route need not know OPTIONS: the methods that it would allow instead are the answer. */
+    FullHttpResponse responseTo(String method) {
+        if (status != 405 || !method.equals("OPTIONS")) {
+            return response();
+        }
+        FullHttpResponse allowed = Responses.empty(204);
+        headers.forEach(allowed.headers()::set);
+        return allowed;
     }
 
     FullHttpResponse response() {

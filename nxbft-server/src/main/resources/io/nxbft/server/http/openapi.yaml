@@ -39,12 +39,15 @@ paths:
       - $ref: "#/components/parameters/idempotencyKey"
     get:
       summary: Read a key.
+      parameters:
+        - $ref: "#/components/parameters/ifMatch"
+        - $ref: "#/components/parameters/ifNoneMatch"
       responses:
         "200": {$ref: "#/components/responses/value"}
         "304": {description: If-None-Match names the current ETag.}
         default: {$ref: "#/components/responses/problem"}
     put:
-      summary: Write a key.
+      summary: Write the whole value of a key. Content-Range is refused.
       parameters:
         - $ref: "#/components/parameters/ifMatch"
         - $ref: "#/components/parameters/ifNoneMatch"
@@ -103,7 +106,7 @@ components:
       in: header
       description: >
         A repeat by the same principal gets the first result through any replica, for the federation's idempotency_ms
-        (ten minutes by default).
+        (ten minutes by default). The key may stand in quotes, as a structured string.
       schema: {type: string, minLength: 1, maxLength: 255}
     receipt:
       name: receipt
@@ -111,8 +114,8 @@ components:
       description: >
         If true, a request that ran is answered with 200 and a receipt (application/x-pem-file), which holds its result.
       schema: {type: boolean, default: false}
-    ifMatch: {name: If-Match, in: header, description: "One ETag, or *.", schema: {type: string}}
-    ifNoneMatch: {name: If-None-Match, in: header, schema: {type: string, const: "*"}}
+    ifMatch: {name: If-Match, in: header, description: "A list of ETags, or *. Weak ones never match.", schema: {type: string}}
+    ifNoneMatch: {name: If-None-Match, in: header, description: "A list of ETags, or *.", schema: {type: string}}
   headers:
     etag: {description: "The position of the key's last write, in quotes.", schema: {type: string}}
     position: {description: The position in the order that the answer belongs to., schema: {type: integer}}
@@ -136,10 +139,11 @@ components:
         application/octet-stream: {}
     problem:
       description: >
-        400 bad input, or refused by the application's check. 403 the certificate is revoked, or has too many
-        connections. 404 no such key or route. 405 wrong method. 409 the command ran and failed. 412 a condition does
-        not hold. 413, 414 and 431 too large. 422 the Idempotency-Key belongs to another request. 503 not executed;
-        repeat after Retry-After. 504 outcome unknown; only a request with an Idempotency-Key is safe to repeat.
+        400 bad input, or refused by the application's check. 403 the certificate is revoked or has expired. 404 no such
+        key or route. 405 wrong method. 408 the request did not arrive in time. 409 the command ran and failed. 412 a
+        condition does not hold. 413, 414 and 431 too large. 417, 501 and 505 a part of HTTP that is not known here. 422
+        the Idempotency-Key belongs to another request. 503 not executed, or too many connections; repeat after
+        Retry-After. 504 outcome unknown; only a request with an Idempotency-Key is safe to repeat.
       content:
         application/problem+json:
           schema:

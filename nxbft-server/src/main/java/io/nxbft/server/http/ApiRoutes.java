@@ -1,0 +1,81 @@
+package io.nxbft.server.http;
+
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.nxbft.api.Principal;
+import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.server.clients.AdmissionWindow;
+import io.nxbft.server.clients.ClientAccess;
+import io.nxbft.server.clients.LocalCalls;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CompletableFuture;
+
+/** The routes of the HTTP API, for the connections of one network thread. */
+final class ApiRoutes {
+    private final ClientAccess access;
+    private final LocalCalls calls;
+    private final HttpSubmitter submitter;
+    private final KvRoutes kv;
+
+    ApiRoutes(EventLoop loop, ClientAccess access, AdmissionWindow window, LocalCalls calls) {
+        this.access = access;
+        this.calls = calls;
+        this.submitter = new HttpSubmitter(loop, window, access);
+        this.kv = new KvRoutes(submitter);
+    }
+
+    CompletableFuture<FullHttpResponse> route(Principal principal, Exchange exchange) {
+        String path = exchange.path();
+        if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/")) {
+            Application application = access.lineage().newest().application();
+            if (!application.name().equals(KvCommand.APPLICATION)) {
+                throw new Problem(
+                        404,
+                        "no-route",
+                        "this federation runs " + application + ", not the key-value store; use /v1/commands");
+            }
+            return kv.route(principal, exchange);
+        }
+        if (path.equals("/v1/openapi.yaml")) {
+            if (!exchange.isRead()) {
+                throw Problem.wrongMethod("GET, HEAD");
+            }
+            return CompletableFuture.completedFuture(
+                    Responses.resource(HttpPort.class, "openapi.yaml", "application/yaml"));
+        }
+        if (!path.equals("/v1/commands") && !path.equals("/v1/stale-reads")) {
+            throw new Problem(404, "no-route", "there is no such route; GET /v1/openapi.yaml lists them");
+        }
+        if (!exchange.method().equals("POST")) {
+            throw Problem.wrongMethod("POST");
+        }
+        if (path.equals("/v1/stale-reads")) {
+            exchange.allowOnly();
+            return readStale(principal, exchange.body());
+        }
+        exchange.allowOnly("receipt");
+        return submitter.run(
+                principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
+    }
+
+    private CompletableFuture<FullHttpResponse> readStale(Principal principal, byte[] query) {
+        CompletableFuture<ClientMessage.Return> answer = new CompletableFuture<>();
+        calls.answer(principal, new ClientMessage.Call(0, ClientMessage.Call.Kind.QUERY, query), answer::complete);
+        return answer.thenApply(result -> {
+            if (result.code() != ClientMessage.Return.Code.DONE) {
+                String cause = new String(result.content(), StandardCharsets.UTF_8);
+                throw result.code() == ClientMessage.Return.Code.BUSY
+                        ? Problem.notExecuted(cause)
+                        : new Problem(409, "command-failed", cause);
+            }
+            Decoder in = new Decoder(result.content());
+            long position = in.i64();
+            FullHttpResponse response = Responses.of(200, Responses.BYTES, in.raw(in.remaining()));
+            response.headers().add(Responses.POSITION, position);
+            return response;
+        });
+    }
+}
