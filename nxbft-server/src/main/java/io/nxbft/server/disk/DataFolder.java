@@ -88,7 +88,7 @@ public final class DataFolder implements AutoCloseable {
     void sync() throws IOException {
         logs.sync();
         blobs.sync();
-        mark.reached(logs.writingEpoch());
+        mark.follow(logs);
     }
 
     /** Fails if a file that the replica relies on has gone. */

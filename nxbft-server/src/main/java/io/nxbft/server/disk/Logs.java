@@ -96,13 +96,14 @@ public final class Logs implements AutoCloseable {
         return writer == null ? 0 : writerEpoch;
     }
 
-    /** Whether an epoch's log is there, and begins as one. */
-    boolean hasHead(long epoch) throws IOException {
+    /** What the head of an epoch's log says, or null if there is none. */
+    @Nullable
+    LogFormat storedFormat(long epoch) throws IOException {
         if (!Files.exists(file(epoch))) {
-            return false;
+            return null;
         }
         try (LogReader reader = new LogReader(file(epoch))) {
-            return reader.format() != null;
+            return reader.format();
         }
     }
 

@@ -6,61 +6,60 @@ import io.nxbft.core.snapshot.SnapshotCatalog;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.NavigableMap;
+import java.util.HexFormat;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
- * An empty file in the data folder whose name says which epoch's log was synced last. Without it, a deleted log would look
- * like an epoch in which nothing happened. A loss stays marked until a later epoch has a log.
+ * An empty file in the data folder whose name says which log was synced last. Without it, a deleted log would look like an
+ * epoch in which nothing happened. It names the log's salt, so a log that was begun anew does not pass for the old one.
  */
 final class NewestLogMark {
-    private static final String HELD = ".logged";
-    private static final String LOST = ".lost";
+    private static final Pattern NAME = Pattern.compile("([0-9]{1,18})-([0-9a-f]{8})\\.logged");
 
     private final Path data;
     private long epoch;
-    private boolean lost;
+    private int salt;
 
     NewestLogMark(Path data) throws IOException {
         this.data = data;
-        for (String suffix : List.of(HELD, LOST)) {
-            NavigableMap<Long, Path> marks = FileIo.numbered(data, suffix);
-            if (!marks.isEmpty() && marks.lastKey() >= epoch) {
-                epoch = marks.lastKey();
-                lost = suffix.equals(LOST);
+        for (Path file : FileIo.list(data)) {
+            Matcher name = NAME.matcher(file.getFileName().toString());
+            if (name.matches() && Long.parseLong(name.group(1)) > epoch) {
+                epoch = Long.parseLong(name.group(1));
+                salt = HexFormat.fromHexDigits(name.group(2));
             }
         }
     }
 
     /** The epoch whose log or record this folder once held and now lacks, or 0. */
     long findLoss(Stored stored, Logs logs) throws IOException {
-        boolean passed = SnapshotCatalog.stored(stored).higherKey(epoch) != null;
-        if (epoch == 0 || passed) {
+        if (epoch == 0 || SnapshotCatalog.stored(stored).higherKey(epoch) != null) {
             return 0;
         }
-        if (!lost && (!logs.hasHead(epoch) || Chain.stored(stored).ceilingKey(epoch) == null)) {
-            move(epoch, true);
-        }
-        return lost ? epoch : 0;
+        boolean whole = new LogFormat(salt).equals(logs.storedFormat(epoch))
+                && Chain.stored(stored).ceilingKey(epoch) != null;
+        return whole ? 0 : epoch;
     }
 
-    /** Call this once the epoch's log and its record are durable. */
-    void reached(long synced) throws IOException {
-        if (synced > epoch) {
-            move(synced, false);
+    /** Call this once the open log and its record are durable. */
+    void follow(Logs logs) throws IOException {
+        if (logs.writingEpoch() <= epoch) {
+            return;
         }
-    }
-
-    private void move(long to, boolean asLost) throws IOException {
-        Path before = FileIo.numbered(data, epoch, lost ? LOST : HELD);
-        Path after = FileIo.numbered(data, to, asLost ? LOST : HELD);
+        Path before = file();
+        epoch = logs.writingEpoch();
+        salt = Objects.requireNonNull(logs.storedFormat(epoch)).salt();
         if (Files.exists(before)) {
-            FileIo.replace(before, after);
+            FileIo.replace(before, file());
         } else {
-            FileIo.create(after).close();
+            FileIo.create(file()).close();
         }
         FileIo.syncFolder(data);
-        epoch = to;
-        lost = asLost;
+    }
+
+    private Path file() {
+        return data.resolve(epoch + "-" + HexFormat.of().toHexDigits(salt) + ".logged");
     }
 }
