@@ -1,6 +1,20 @@
+# Scrape the replicas in a job whose name starts with "nxbft". alerts.test.yml tests these rules.
 groups:
   - name: nxbft
     rules:
+      # A dead replica has no metrics. The second part finds one in a job of any name, for a day after it was last seen.
+      - alert: NxbftReplicaDown
+        expr: up{job=~"nxbft.*"} == 0 or (up == 0 and on (job, instance) last_over_time(nxbft_ready[1d]))
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer. Check that its process runs, and read its log."
+      - alert: NxbftNoReplicaScraped
+        expr: absent(nxbft_ready)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "No replica is being watched, so no other alert can fire."
       - alert: NxbftFailed
         expr: nxbft_state{state="failed"} == 1
         labels: {severity: critical}
@@ -11,7 +25,46 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} cannot get requests ordered. Its /status says whom it waits for."
+          summary: "{{ $labels.instance }} cannot get requests answered. Its /status names the cause and the remedy."
+      - alert: NxbftUnreadyCause
+        expr: nxbft_unready > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is not ready, and the cause is: {{ $labels.cause }}."
+      # A member that comes and goes never stays unready for long enough to fire the two above.
+      - alert: NxbftOftenUnready
+        expr: avg_over_time(nxbft_ready[15m]) < 0.8 and changes(nxbft_ready[15m]) >= 4
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps falling out of service. nxbft_unready and its log show why."
+      - alert: NxbftNeedsAttention
+        expr: nxbft_warnings > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} warns of: {{ $labels.cause }}. Its /status has the finding and the remedy."
+      - alert: NxbftClockSkew
+        expr: abs(nxbft_clock_skew_seconds) > 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The clock of {{ $labels.instance }} is off the members' median. Check which is right, and mend time synchronization."
+      - alert: NxbftResultsDiffer
+        expr: nxbft_results_differ > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} sees members give different results: the application is not deterministic, or not the same."
+      - alert: NxbftApplicationFails
+        expr: increase(nxbft_application_failures_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The application has thrown on {{ $labels.instance }}. Its log has the stack trace."
+      - alert: NxbftLogLinesDropped
+        expr: increase(nxbft_log_lines_dropped_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Nobody reads the standard error of {{ $labels.instance }}, so it drops log lines."
       - alert: NxbftMemberDown
         expr: nxbft_member_up == 0
         for: 5m
