@@ -3,6 +3,7 @@ package io.nxbft.sim.kit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.api.Service;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -66,11 +67,26 @@ class MonitoringTest {
     }
 
     @Test
+    void everyAlertFiresWhenItShouldAndOnlyThen() throws Exception {
+        Path tests = ALERTS.resolveSibling("alerts.test.yml");
+        assertThat(Pattern.compile("alert: (\\w+)")
+                        .matcher(Files.readString(ALERTS))
+                        .results()
+                        .map(found -> found.group(1)))
+                .isNotEmpty()
+                .allSatisfy(name -> assertThat(tests).content().contains("- alertname: " + name + "\n"));
+        Tools.Output result = Tools.run(new byte[0], List.of("promtool", "test", "rules", tests.toString()));
+        assertThat(result.status()).as(result.text()).isZero();
+    }
+
+    @Test
     void theDashboardShowsAStallAndKeepsNamesAsText(@TempDir Path profile) throws Exception {
         federation.partition(0);
         try {
             Tools.await("the stall", () -> federation.status(0).state().equals("stalled"));
 
+            assertThat(HealthInvariant.check(federation.folder().resolve("replica-0")))
+                    .isEqualTo("peer");
             assertThat(render(profile))
                     .contains(
                             "Waiting for replica-1, replica-2",

@@ -1,5 +1,7 @@
 package io.nxbft.sim.kit;
 
+import static io.nxbft.sim.health.HealthInvariant.ANSWERS;
+import static io.nxbft.sim.health.HealthInvariant.DOWN;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -8,6 +10,7 @@ import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.Service;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.client.TypedClient;
+import io.nxbft.sim.health.HealthInvariant;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -45,6 +48,7 @@ class RecoveryTest {
                 }
                 assertThat(counter.execute(PADDING)).isEqualTo(Integer.toString(++executed));
                 federation.restart(2);
+                health(federation);
                 federation.awaitAgreement();
 
                 assertThat(federation.status(2).executed()).as(damage).isEqualTo(executed);
@@ -63,6 +67,7 @@ class RecoveryTest {
 
             assertThat(federation.status(1).detail()).contains("input or output failed", "snapshots");
             assertThat(data.resolve("log/000000000001.log")).exists();
+            assertThat(health(federation)).containsExactly(ANSWERS, "disk", ANSWERS);
         }
     }
 
@@ -78,6 +83,7 @@ class RecoveryTest {
             loadUntilFailed(federation, 2);
 
             assertThat(federation.status(2).detail()).contains("has diverged");
+            assertThat(health(federation)).containsExactly(ANSWERS, ANSWERS, "application");
             assertThat(Tools.get(Tools.monitor(federation, 2) + "/readyz")).isEqualTo("not ready: failed\n503");
             Tools.await(
                     "its port to close",
@@ -97,6 +103,7 @@ class RecoveryTest {
             Tools.await("the stall", () -> federation.status(0).state().equals("stalled"));
 
             assertThat(federation.status(0).waitingFor()).containsExactly("replica-1", "replica-2");
+            assertThat(health(federation)).containsExactly("peer", DOWN, DOWN);
             try (NxbftClient hasty = NxbftClient.builder(federation.folder().resolve("client"))
                     .timeout(Duration.ofSeconds(1))
                     .connect()) {
@@ -112,8 +119,8 @@ class RecoveryTest {
             Tools.await(
                     "only one to be missing",
                     () -> federation.status(0).waitingFor().equals(List.of("replica-1")));
+            assertThat(health(federation)).doesNotContain(ANSWERS);
             federation.restart(1);
-
             assertThat(early.join()).asString().isEqualTo("2");
             assertThat(counter.execute("count")).isEqualTo("3");
         }
@@ -132,10 +139,15 @@ class RecoveryTest {
                     .asString()
                     .isEqualTo("1");
 
+            assertThat(health(federation)).containsExactly("peer", ANSWERS, ANSWERS, ANSWERS, DOWN);
             federation.heal();
             federation.awaitAgreement();
             assertThat(federation.status(0).executed()).isEqualTo(1);
         }
+    }
+
+    private static List<String> health(TestFederation federation) {
+        return HealthInvariant.checkAll(federation.folder());
     }
 
     private static void loadUntilFailed(TestFederation federation, int replica) throws Exception {

@@ -12,4 +12,8 @@ public record Options(
         long maxBytes,
         @Nullable String preferred) {
     public static final Options DEFAULT = new Options(ClientModel.NXB, 30_000, 2000, 65_536, 32 << 20, null);
+
+    public Options preferring(String member) {
+        return new Options(model, timeoutMillis, failoverMillis, maxRequests, maxBytes, member);
+    }
 }
