@@ -3,8 +3,10 @@ package io.nxbft.server.enclave;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.tomlj.Toml;
 import org.tomlj.TomlParseResult;
 
@@ -24,5 +26,19 @@ class GramineManifestTest {
         assertThat(manifest.getArray("loader.argv").toList())
                 .contains("-XX:+DisableAttachMechanism")
                 .endsWith("-jar", "/enclave.jar", "sgx", "/dev/attestation");
+    }
+
+    @Test
+    void gramineRunsOutsideTheProcessGroupThatCtrlCReaches(@TempDir Path folder) throws Exception {
+        // It prints its process id and that of its group.
+        Path gramine =
+                Files.writeString(folder.resolve("gramine-sgx"), "#!/bin/sh\nexec cut -d' ' -f1,5 /proc/self/stat\n");
+        assertThat(gramine.toFile().setExecutable(true)).isTrue();
+        ProcessBuilder launch = new ProcessBuilder("../gramine/run");
+        launch.environment().put("PATH", folder + ":" + System.getenv("PATH"));
+
+        Process run = launch.start();
+
+        assertThat(run.getInputStream()).hasContent(run.pid() + " " + run.pid());
     }
 }
