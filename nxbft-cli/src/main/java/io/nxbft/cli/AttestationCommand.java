@@ -5,8 +5,8 @@ import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
-import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.dcap.Report;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
@@ -83,7 +83,7 @@ final class AttestationCommand {
                             + "; if its advisories are acceptable, add --accept-tcb " + verdict.status());
                 }
                 line("Verdict", "accepted at " + at);
-            } catch (QuoteException e) {
+            } catch (EvidenceException e) {
                 throw new Failure("refused: " + e.getMessage());
             }
         }

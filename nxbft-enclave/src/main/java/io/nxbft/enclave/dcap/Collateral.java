@@ -1,5 +1,8 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EvidenceException;
+import io.nxbft.enclave.x509.Validity;
+import io.nxbft.enclave.x509.X509;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
@@ -49,10 +52,10 @@ public record Collateral(Bytes rootCrl, Bytes pckCrl, List<Bytes> pckCrlIssuers,
         /** Reads the object, but only once it is known to be Intel's and current. */
         <T> T read(String what, Issuer root, Instant at, Function<Json, T> reader) {
             X509 signer = root.vouchFor("the signer of " + what, issuers);
-            QuoteException.unless(
+            EvidenceException.unless(
                     !signer.isAuthority() && signer.key().signed(json.toArray(), signature.toArray()),
                     what + " is not signed by the TCB signing key");
-            return QuoteException.reading(what, () -> {
+            return EvidenceException.reading(what, () -> {
                 Json object = Json.parse(json);
                 validity(object).require(what, at);
                 return reader.apply(object);
@@ -60,7 +63,7 @@ public record Collateral(Bytes rootCrl, Bytes pckCrl, List<Bytes> pckCrlIssuers,
         }
 
         private Validity validity(String what) {
-            return QuoteException.reading(what, () -> validity(Json.parse(json)));
+            return EvidenceException.reading(what, () -> validity(Json.parse(json)));
         }
 
         private static Validity validity(Json object) {
@@ -76,7 +79,8 @@ public record Collateral(Bytes rootCrl, Bytes pckCrl, List<Bytes> pckCrlIssuers,
     public Instant expires() {
         Stream<Validity> certificates = Stream.of(pckCrlIssuers, tcbInfo.issuers, qeIdentity.issuers)
                 .flatMap(List::stream)
-                .map(der -> X509.parse("a certificate of the collateral", der).validity());
+                .map(der -> X509.parse("a certificate of the collateral", der, Quote.CURVE)
+                        .validity());
         Stream<Validity> statements = Stream.of(
                 RevocationList.parse(ROOT_CRL, rootCrl).validity(),
                 RevocationList.parse(PCK_CRL, pckCrl).validity(),

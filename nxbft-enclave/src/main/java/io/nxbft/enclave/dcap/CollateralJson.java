@@ -1,5 +1,6 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import java.nio.charset.StandardCharsets;
@@ -9,9 +10,9 @@ import java.util.List;
 public final class CollateralJson {
     private CollateralJson() {}
 
-    /** Throws {@link QuoteException}, naming the field, if the text is not such a file. */
+    /** Throws {@link EvidenceException}, naming the field, if the text is not such a file. */
     public static Collateral parse(String text) {
-        return QuoteException.reading("the collateral", () -> {
+        return EvidenceException.reading("the collateral", () -> {
             Json file = Json.parse(utf8(text));
             Collateral collateral = new Collateral(
                     hex(file, "root_ca_crl"),
@@ -20,7 +21,7 @@ public final class CollateralJson {
                     document(file, "tcb_info"),
                     document(file, "qe_identity"));
             byte[] encoded = collateral.toBytes();
-            QuoteException.unless(encoded.length <= Collateral.MAX_BYTES, "the collateral is larger than 39 KiB");
+            EvidenceException.unless(encoded.length <= Collateral.MAX_BYTES, "the collateral is larger than 39 KiB");
             // As peers will read it, with their limits.
             return Decoder.whole(encoded, Collateral::decode);
         });
@@ -35,7 +36,7 @@ public final class CollateralJson {
     }
 
     private static Bytes hex(Json file, String name) {
-        return QuoteException.reading(name, () -> file.hex(name));
+        return EvidenceException.reading(name, () -> file.hex(name));
     }
 
     private static Bytes utf8(String text) {

@@ -1,5 +1,7 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EvidenceException;
+import io.nxbft.enclave.x509.X509;
 import io.nxbft.internal.codec.Bytes;
 import java.time.Instant;
 import java.util.List;
@@ -15,9 +17,9 @@ public final class Dcap {
      * @param advisories Intel's security advisories that apply to the machine
      */
     public record Verdict(Report report, Bytes family, TcbStatus status, List<String> advisories) {
-        /** Throws {@link QuoteException} unless the status is one of these. */
+        /** Throws {@link EvidenceException} unless the status is one of these. */
         public void requireStatusIn(List<String> allowed) {
-            QuoteException.unless(
+            EvidenceException.unless(
                     allowed.contains(status.toString()),
                     "the TCB status is " + status + ", but only " + String.join(", ", allowed) + " is accepted");
         }
@@ -26,12 +28,12 @@ public final class Dcap {
     private Dcap() {}
 
     /**
-     * Throws {@link QuoteException} at the first step that fails.
+     * Throws {@link EvidenceException} at the first step that fails.
      *
      * @param root the DER certificate that every chain must lead to
      */
     public static Verdict verify(Quote quote, Collateral collateral, Bytes root, Instant at) {
-        X509 anchor = X509.parse(ROOT, root);
+        X509 anchor = X509.parse(ROOT, root, Quote.CURVE);
         anchor.validity().require(ROOT, at);
         Issuer intel = new Issuer(ROOT, anchor, RevocationList.parse(Collateral.ROOT_CRL, collateral.rootCrl()), at);
 
@@ -45,14 +47,14 @@ public final class Dcap {
                 .tcbInfo()
                 .read(Collateral.TCB_INFO, intel, at, tcb -> Rating.of(processor, tcb))
                 .with(ofQuoting);
-        QuoteException.unless(!quote.report().isDebug(), "the enclave is in debug mode, so its host can read it");
+        EvidenceException.unless(!quote.report().isDebug(), "the enclave is in debug mode, so its host can read it");
         return new Verdict(quote.report(), processor.family(), rating.status(), rating.advisories());
     }
 
     private static X509 pckCertificate(Quote quote, Collateral collateral, Issuer intel, Instant at) {
         X509 authority = intel.vouchFor("the PCK authority", quote.pckIssuers());
         // Intel has two such authorities, and the list of one says nothing about the certificates of the other.
-        QuoteException.unless(
+        EvidenceException.unless(
                 intel.vouchFor("the signer of " + Collateral.PCK_CRL, collateral.pckCrlIssuers())
                         .hasHolderOf(authority),
                 Collateral.PCK_CRL + " is from another PCK authority than the quote's");

@@ -1,5 +1,6 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.MalformedException;
 import java.util.ArrayList;
@@ -15,7 +16,7 @@ final class PemChain {
 
     /** Returns the DER of each. Only white space and zero bytes may stand between and around them. */
     static List<Bytes> parse(String what, String pem) {
-        return QuoteException.reading(what, () -> {
+        return EvidenceException.reading(what, () -> {
             List<Bytes> chain = new ArrayList<>();
             String rest = pem.trim();
             while (!rest.isEmpty()) {

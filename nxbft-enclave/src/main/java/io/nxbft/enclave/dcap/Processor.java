@@ -1,5 +1,8 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.Der;
+import io.nxbft.enclave.x509.EvidenceException;
+import io.nxbft.enclave.x509.X509;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.MalformedException;
 import java.math.BigInteger;
@@ -25,7 +28,7 @@ record Processor(Bytes family, Bytes pceId, List<BigInteger> versions) {
     private static final String FMSPC = SGX + "04";
 
     static Processor of(X509 pck) {
-        return QuoteException.reading("the PCK certificate", () -> {
+        return EvidenceException.reading("the PCK certificate", () -> {
             Map<String, Der> fields = fields(Der.sequence(field(pck.extensions(), SGX)));
             Map<String, Der> tcb = fields(field(fields, TCB).enter(Der.SEQUENCE));
             return new Processor(

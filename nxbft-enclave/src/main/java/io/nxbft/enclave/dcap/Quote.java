@@ -1,5 +1,7 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EcKey;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -13,6 +15,8 @@ import java.util.List;
 /** An SGX quote of version 3: a report, signed by a key that the quoting enclave's own report vouches for. */
 public final class Quote {
     public static final int MAX_BYTES = 8192;
+
+    static final EcKey.Curve CURVE = EcKey.Curve.P256;
 
     private static final int VERSION = 3;
     private static final int ECDSA_P256 = 2;
@@ -35,35 +39,36 @@ public final class Quote {
         report = Report.parse(in.raw(Report.BYTES));
         signed = Arrays.copyOf(in.array(), in.position());
         expectRest(in);
-        signature = in.raw(P256Key.BYTES);
-        attestationKey = in.raw(P256Key.BYTES);
+        signature = in.raw(CURVE.pairBytes());
+        attestationKey = in.raw(CURVE.pairBytes());
         quotingReport = in.raw(Report.BYTES);
-        quotingSignature = in.raw(P256Key.BYTES);
+        quotingSignature = in.raw(CURVE.pairBytes());
         authentication = in.raw(u16(in));
-        QuoteException.unless(u16(in) == PCK_CHAIN, "the quote does not carry its PCK certificate chain");
+        EvidenceException.unless(u16(in) == PCK_CHAIN, "the quote does not carry its PCK certificate chain");
         expectRest(in);
         chain = PemChain.parse(
                 "the quote's certificate chain", new String(in.raw(in.remaining()), StandardCharsets.US_ASCII));
-        QuoteException.unless(chain.size() == 3, "the quote's chain does not have three certificates");
+        EvidenceException.unless(chain.size() == 3, "the quote's chain does not have three certificates");
     }
 
     /** Reads a quote, and checks nothing but its form. */
     public static Quote parse(byte[] bytes) {
-        return QuoteException.reading("the quote", () -> new Quote(new Decoder(bytes)));
+        return EvidenceException.reading("the quote", () -> new Quote(new Decoder(bytes)));
     }
 
     private static void readHeader(Decoder in) {
         int version = u16(in);
         int keyType = u16(in);
         int tee = Integer.reverseBytes(in.i32());
-        QuoteException.unless(tee != TDX, "this is a TDX quote, and only SGX quotes are accepted");
-        QuoteException.unless(tee == SGX, "this is not an SGX quote");
-        QuoteException.unless(version == VERSION, "the quote has version " + version + ", and only 3 is accepted");
-        QuoteException.unless(keyType == ECDSA_P256, "the quote's attestation key is not for ECDSA on P-256");
-        QuoteException.unless(in.array().length <= MAX_BYTES, "the quote is larger than " + MAX_BYTES + " bytes");
+        EvidenceException.unless(tee != TDX, "this is a TDX quote, and only SGX quotes are accepted");
+        EvidenceException.unless(tee == SGX, "this is not an SGX quote");
+        EvidenceException.unless(version == VERSION, "the quote has version " + version + ", and only 3 is accepted");
+        EvidenceException.unless(keyType == ECDSA_P256, "the quote's attestation key is not for ECDSA on P-256");
+        EvidenceException.unless(in.array().length <= MAX_BYTES, "the quote is larger than " + MAX_BYTES + " bytes");
         // The header repeats two version numbers. Those that count are in the certificate and the quoting report.
         in.skip(4);
-        QuoteException.unless(Arrays.equals(in.raw(INTEL.length), INTEL), "the quoting enclave's vendor is not Intel");
+        EvidenceException.unless(
+                Arrays.equals(in.raw(INTEL.length), INTEL), "the quoting enclave's vendor is not Intel");
         in.skip(20);
     }
 
@@ -91,17 +96,17 @@ public final class Quote {
     }
 
     /** Follows the signatures from the processor's key to the report, and returns the quoting enclave's report. */
-    Report verifyUnder(P256Key pck) {
-        QuoteException.unless(
+    Report verifyUnder(EcKey pck) {
+        EvidenceException.unless(
                 pck.signed(quotingReport, quotingSignature),
                 "the quoting enclave's report is not signed by the PCK certificate");
         Report quoting = Report.parse(quotingReport);
         Digest binding = Digest.of(new Encoder().raw(attestationKey).raw(authentication));
-        QuoteException.unless(
+        EvidenceException.unless(
                 quoting.data().equals(Report.dataFor(binding)),
                 "the attestation key is not bound to the quoting enclave's report");
-        QuoteException.unless(
-                new P256Key(Bytes.copyOf(attestationKey)).signed(signed, signature),
+        EvidenceException.unless(
+                new EcKey(CURVE, Bytes.copyOf(attestationKey)).signed(signed, signature),
                 "the quote's signature is not valid");
         return quoting;
     }

@@ -1,5 +1,6 @@
 package io.nxbft.enclave.dcap;
 
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.MalformedException;
 import java.math.BigInteger;
@@ -13,10 +14,10 @@ import java.util.stream.Stream;
 /** The TCB level that Intel's documents give a processor or a quoting enclave. */
 record Rating(TcbStatus status, List<String> advisories) {
     static Rating of(Processor processor, Json tcbInfo) {
-        QuoteException.unless(
+        EvidenceException.unless(
                 tcbInfo.text("id").equals("SGX") && tcbInfo.number("version") == 3 && tcbInfo.number("tcbType") == 0,
                 "the TCB info is not for SGX, of version 3 and of type 0");
-        QuoteException.unless(
+        EvidenceException.unless(
                 tcbInfo.hex("fmspc").equals(processor.family())
                         && tcbInfo.hex("pceId").equals(processor.pceId()),
                 "the TCB info is for another processor family than FMSPC " + processor.family());
@@ -24,16 +25,16 @@ record Rating(TcbStatus status, List<String> advisories) {
     }
 
     static Rating of(Report quoting, Json identity) {
-        QuoteException.unless(
+        EvidenceException.unless(
                 identity.text("id").equals("QE") && identity.number("version") == 2,
                 "the QE identity is not for the SGX quoting enclave and of version 2");
-        QuoteException.unless(
+        EvidenceException.unless(
                 Arrays.equals(
                                 identity.hex("mrsigner").toArray(),
                                 quoting.signer().toBytes())
                         && identity.number("isvprodid") == quoting.product(),
                 "the quoting enclave is not the one that the QE identity names");
-        QuoteException.unless(
+        EvidenceException.unless(
                 matches(quoting.miscSelect(), identity, "miscselect")
                         && matches(quoting.attributes(), identity, "attributes"),
                 "the quoting enclave has other attributes than the QE identity allows");
@@ -54,9 +55,9 @@ record Rating(TcbStatus status, List<String> advisories) {
         Json level = document.list("tcbLevels", Json.class).stream()
                 .filter(candidate -> isReached.test(candidate.object("tcb")))
                 .findFirst()
-                .orElseThrow(() -> new QuoteException(what + " is below every TCB level that Intel lists"));
+                .orElseThrow(() -> new EvidenceException(what + " is below every TCB level that Intel lists"));
         TcbStatus status = TcbStatus.named(level.text("tcbStatus"));
-        QuoteException.unless(status != TcbStatus.REVOKED, "the TCB level of " + what + " is revoked");
+        EvidenceException.unless(status != TcbStatus.REVOKED, "the TCB level of " + what + " is revoked");
         return new Rating(status, level.has("advisoryIDs") ? level.list("advisoryIDs", String.class) : List.of());
     }
 

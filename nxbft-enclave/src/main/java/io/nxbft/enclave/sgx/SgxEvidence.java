@@ -5,8 +5,8 @@ import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
-import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.dcap.Report;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
@@ -58,7 +58,7 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
                     "the evidence is for another key, member or federation");
         } catch (MalformedException e) {
             throw new RefusedException("the evidence is malformed: " + e.getMessage());
-        } catch (QuoteException e) {
+        } catch (EvidenceException e) {
             throw new RefusedException(String.valueOf(e.getMessage()));
         }
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.enclave.fixtures.TestAuthority;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import java.time.Instant;
@@ -130,7 +131,7 @@ class DcapTest {
 
     private void refused(String reason, Collateral collateral) {
         assertThatThrownBy(() -> verify(collateral))
-                .isInstanceOf(QuoteException.class)
+                .isInstanceOf(EvidenceException.class)
                 .hasMessageContaining(reason);
     }
 }

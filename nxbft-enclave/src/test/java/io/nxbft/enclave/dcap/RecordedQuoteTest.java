@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.enclave.fixtures.RecordedQuotes;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -109,6 +110,6 @@ class RecordedQuoteTest {
     }
 
     private void refused(String reason) {
-        assertThatThrownBy(this::verify).isInstanceOf(QuoteException.class).hasMessageContaining(reason);
+        assertThatThrownBy(this::verify).isInstanceOf(EvidenceException.class).hasMessageContaining(reason);
     }
 }

@@ -6,11 +6,11 @@ import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
-import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.dcap.Report;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.TestMachine;
 import io.nxbft.enclave.sgx.SgxEvidence;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
@@ -73,7 +73,7 @@ public final class QuoteFuzzer {
             if (!Dcap.verify(quote, collateral, root, NOW).report().equals(REPORT)) {
                 throw new AssertionError("a report that nobody signed was accepted");
             }
-        } catch (QuoteException refused) {
+        } catch (EvidenceException refused) {
             Objects.requireNonNull(refused.getMessage());
         }
     }

@@ -4,8 +4,8 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
-import io.nxbft.enclave.dcap.QuoteException;
 import io.nxbft.enclave.sgx.SgxEvidence;
+import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
 import org.slf4j.Logger;
@@ -30,7 +30,7 @@ public final class CollateralFile {
             // Whatever has no readable dates is of no use to anyone.
             collateral.expires();
             return collateral;
-        } catch (QuoteException e) {
+        } catch (EvidenceException e) {
             throw new ConfigurationException(file + " cannot be used: " + e.getMessage(), e);
         }
     }

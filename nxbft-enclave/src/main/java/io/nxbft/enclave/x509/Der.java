@@ -1,4 +1,4 @@
-package io.nxbft.enclave.dcap;
+package io.nxbft.enclave.x509;
 
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.MalformedException;
@@ -17,12 +17,12 @@ import java.util.Locale;
  * Reads DER values one after another. The parsers of the JDK and of BouncyCastle both have settings that change what
  * they accept, and members must not differ in that.
  */
-final class Der {
-    static final int BOOLEAN = 0x01;
-    static final int INTEGER = 0x02;
-    static final int BIT_STRING = 0x03;
-    static final int OCTET_STRING = 0x04;
-    static final int SEQUENCE = 0x30;
+public final class Der {
+    public static final int BOOLEAN = 0x01;
+    public static final int INTEGER = 0x02;
+    public static final int BIT_STRING = 0x03;
+    public static final int OCTET_STRING = 0x04;
+    public static final int SEQUENCE = 0x30;
 
     private static final int OID = 0x06;
     private static final int UTC_TIME = 0x17;
@@ -37,7 +37,7 @@ final class Der {
     }
 
     /** The content of the one sequence that fills the array. */
-    static Der sequence(byte[] bytes) {
+    public static Der sequence(byte[] bytes) {
         Der whole = new Der(bytes);
         Der content = whole.enter(SEQUENCE);
         whole.end();
@@ -45,23 +45,23 @@ final class Der {
     }
 
     /** The tag of the optional field {@code [number]}. */
-    static int field(int number) {
+    public static int field(int number) {
         return 0xa0 + number;
     }
 
-    boolean hasMore() {
+    public boolean hasMore() {
         return in.remaining() > 0;
     }
 
-    boolean isAt(int tag) {
+    public boolean isAt(int tag) {
         return hasMore() && (in.array()[in.position()] & 0xff) == tag;
     }
 
-    Der enter(int tag) {
+    public Der enter(int tag) {
         return new Der(content(tag));
     }
 
-    byte[] content(int tag) {
+    public byte[] content(int tag) {
         if (in.u8() != tag) {
             throw new MalformedException("a value has an unexpected type");
         }
@@ -74,27 +74,27 @@ final class Der {
     }
 
     /** The next value with its tag and length, which is what a signature covers. */
-    byte[] encoded(int tag) {
+    public byte[] encoded(int tag) {
         int start = in.position();
         content(tag);
         return Arrays.copyOfRange(in.array(), start, in.position());
     }
 
     /** An object identifier, as the hexadecimal digits of its encoding. */
-    String oid() {
+    public String oid() {
         return HexFormat.of().formatHex(content(OID));
     }
 
-    BigInteger integer() {
+    public BigInteger integer() {
         return new BigInteger(content(INTEGER));
     }
 
     /** A boolean that is false if it is left out. */
-    boolean flag() {
+    public boolean flag() {
         return isAt(BOOLEAN) && Arrays.equals(content(BOOLEAN), new byte[] {-1});
     }
 
-    byte[] bits() {
+    public byte[] bits() {
         Decoder bits = new Decoder(content(BIT_STRING));
         if (bits.u8() != 0) {
             throw new MalformedException("a bit string does not fill its bytes");
@@ -102,14 +102,14 @@ final class Der {
         return bits.raw(bits.remaining());
     }
 
-    Instant time() {
+    public Instant time() {
         boolean twoDigitYear = isAt(UTC_TIME);
         String text = new String(content(twoDigitYear ? UTC_TIME : GENERALIZED_TIME), StandardCharsets.US_ASCII);
         String century = !twoDigitYear ? "" : text.compareTo("50") < 0 ? "20" : "19";
         return LocalDateTime.parse(century + text, TIME).toInstant(ZoneOffset.UTC);
     }
 
-    void end() {
+    public void end() {
         in.expectEnd();
     }
 }

@@ -1,4 +1,4 @@
-package io.nxbft.enclave.dcap;
+package io.nxbft.enclave.x509;
 
 import io.nxbft.internal.codec.MalformedException;
 import java.math.BigInteger;
@@ -7,13 +7,12 @@ import java.util.Map;
 import java.util.Set;
 
 /** What X.509 certificates and revocation lists share: a body, its issuer's signature, and the form of extensions. */
-record Envelope(byte[] body, BigInteger r, BigInteger s) {
-    private static final String ECDSA_WITH_SHA256 = "2a8648ce3d040302";
+public record Envelope(byte[] body, BigInteger r, BigInteger s) {
 
-    static Envelope parse(byte[] der) {
+    public static Envelope parse(byte[] der, EcKey.Curve curve) {
         Der in = Der.sequence(der);
         byte[] body = in.encoded(Der.SEQUENCE);
-        algorithm(in);
+        algorithm(in, curve);
         Der signature = Der.sequence(in.bits());
         Envelope envelope = new Envelope(body, signature.integer(), signature.integer());
         signature.end();
@@ -21,15 +20,15 @@ record Envelope(byte[] body, BigInteger r, BigInteger s) {
         return envelope;
     }
 
-    static void algorithm(Der in) {
+    public static void algorithm(Der in, EcKey.Curve curve) {
         Der algorithm = in.enter(Der.SEQUENCE);
-        if (!algorithm.oid().equals(ECDSA_WITH_SHA256) || algorithm.hasMore()) {
-            throw new MalformedException("it is not signed by ECDSA with SHA-256");
+        if (!algorithm.oid().equals(curve.signatureId) || algorithm.hasMore()) {
+            throw new MalformedException("it is not signed by ECDSA with SHA-" + curve.bits);
         }
     }
 
     /** Reads the extensions that end a body. A critical one that is not understood might forbid this use. */
-    static Map<String, byte[]> extensions(Der body, int field, Set<String> understood) {
+    public static Map<String, byte[]> extensions(Der body, int field, Set<String> understood) {
         Map<String, byte[]> values = new HashMap<>();
         if (body.hasMore()) {
             Der list = Der.sequence(body.content(Der.field(field)));
@@ -48,7 +47,7 @@ record Envelope(byte[] body, BigInteger r, BigInteger s) {
         return values;
     }
 
-    boolean isSignedBy(P256Key key) {
+    boolean isSignedBy(EcKey key) {
         return key.signed(body, r, s);
     }
 }
