@@ -63,21 +63,35 @@ final class AttestationCommand {
                 description = "A TCB status to accept besides UpToDate, such as SWHardeningNeeded. It can be repeated.")
         List<String> alsoAccepted = new ArrayList<>();
 
+        @Option(
+                names = "--min-evaluation",
+                paramLabel = "N",
+                description = "Refuse SGX collateral with a lower TCB evaluation number.")
+        int minEvaluation;
+
         @Override
         public void run() {
+            if (minEvaluation < 0) {
+                throw new ConfigurationException("--min-evaluation takes a number from 0 up, not " + minEvaluation);
+            }
             List<String> accepted = SgxOptions.tcbStates(alsoAccepted);
             Instant at = at();
             byte[] quote = SgxOptions.read(quoteFile);
             String collateralText = TextFiles.read(collateralFile);
             Bytes root = SgxOptions.readRoot(rootFile);
+            String foreign = ForeignEvidence.describe(quote);
+            if (foreign != null) {
+                throw new Failure("refused: " + foreign);
+            }
             try {
                 Quote parsed = Quote.parse(quote);
                 Collateral collateral = CollateralJson.parse(collateralText);
                 Dcap.Verdict verdict = Dcap.verify(parsed, collateral, root, at);
-                print(verdict, collateral.expires());
-                if (at.isAfter(collateral.expires().minus(NOTICE))) {
+                print(verdict, CollateralJson.expiry(collateral));
+                if (at.isAfter(CollateralJson.expiry(collateral).minus(NOTICE))) {
                     System.err.println("warning: the collateral expires within a week; fetch it again");
                 }
+                verdict.requireEvaluation(minEvaluation);
                 if (!accepted.contains(verdict.status().toString())) {
                     throw new Failure("refused: the TCB status is " + verdict.status()
                             + "; if its advisories are acceptable, add --accept-tcb " + verdict.status());
@@ -103,6 +117,8 @@ final class AttestationCommand {
             line("Product", report.product() + ", security version " + report.version());
             line("Report data", report.data());
             line("FMSPC", verdict.family());
+            line("PPID", verdict.ppid());
+            line("Evaluation", verdict.evaluation());
             line("TCB status", verdict.status());
             line("Advisories", verdict.advisories().isEmpty() ? "none" : String.join(", ", verdict.advisories()));
             line("Collateral", "expires at " + expires);

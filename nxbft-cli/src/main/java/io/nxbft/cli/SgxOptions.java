@@ -40,8 +40,25 @@ final class SgxOptions {
             description = "The TCB states to accept besides UpToDate.")
     List<String> alsoAccepted = new ArrayList<>();
 
+    @Option(
+            names = "--min-evaluation",
+            paramLabel = "N",
+            description = "Refuse SGX collateral with a lower TCB evaluation number.")
+    int minEvaluation;
+
+    @Option(
+            names = "--machines",
+            split = ",",
+            paramLabel = "MEMBER=PPID",
+            description = "Allow each member only the SGX machines that are listed for it.")
+    List<String> machines = new ArrayList<>();
+
     AttestationPolicy policy() {
-        if (measurements.isEmpty() && root == null && alsoAccepted.isEmpty()) {
+        if (measurements.isEmpty()
+                && root == null
+                && alsoAccepted.isEmpty()
+                && minEvaluation == 0
+                && machines.isEmpty()) {
             return AttestationPolicy.SOFTWARE;
         }
         if (measurements.isEmpty() || root == null) {
@@ -51,7 +68,13 @@ final class SgxOptions {
                 AttestationPolicy.Kind.SGX,
                 measurements.stream().map(FederationFile::digest).toList(),
                 tcbStates(alsoAccepted),
-                readRoot(root));
+                readRoot(root),
+                minEvaluation,
+                machines(machines));
+    }
+
+    static List<String> machines(List<String> given) {
+        return given.stream().map(FederationFile::machine).distinct().sorted().toList();
     }
 
     /** UpToDate and these, checked and in one order, so that the same choice gives the same file. */

@@ -14,7 +14,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -58,6 +62,48 @@ class AttestationCommandTest {
         assertThat(verify(1, quote, collateral, root, "--accept-tcb", status)).contains("expired");
         assertThat(verify(1, RecordedQuotes.file("tdx-quote.bin"), collateral, root, at))
                 .contains("TDX");
+    }
+
+    @Test
+    void aLeastEvaluationNumberRulesOutIntelsLenientAnswer() {
+        Path quote = RecordedQuotes.file("rated-twice/quote.bin");
+        Path standard = RecordedQuotes.file("rated-twice/collateral-standard.json");
+        Path early = RecordedQuotes.file("rated-twice/collateral-early.json");
+        Path root = RecordedQuotes.file("intel-root-ca.der");
+        String at = "--at=2025-06-01T00:00:00Z";
+        String accept = "--accept-tcb=SWHardeningNeeded";
+
+        assertThat(verify(0, quote, standard, root, at, accept, "--min-evaluation=17"))
+                .containsPattern("PPID +[0-9a-f]{32}\\R");
+        assertThat(verify(1, quote, standard, root, at, accept, "--min-evaluation=19"))
+                .contains("number 17, below 19");
+        assertThat(verify(1, quote, early, root, at, accept, "--min-evaluation=19"))
+                .contains("status is OutOfDate");
+    }
+
+    @Test
+    void whatIsNoQuoteIsRefusedByItsName() throws IOException {
+        minted(0, "--at=" + NOW);
+        byte[] quote = machine.quote(new byte[0]);
+        String digits = HexFormat.of().formatHex(quote);
+        byte[] amd = new byte[1184];
+        amd[0] = 3;
+        amd[0x34] = 1;
+        List<Map.Entry<String, byte[]>> inputs = List.of(
+                Map.entry("hexadecimal", ("0x" + digits + "\n").getBytes(StandardCharsets.UTF_8)),
+                Map.entry("hexadecimal", (digits + "\r\n").getBytes(StandardCharsets.UTF_16)),
+                Map.entry("Base64", Base64.getMimeEncoder().encode(quote)),
+                Map.entry("JSON", machine.collateralJson().getBytes(StandardCharsets.UTF_8)),
+                Map.entry("AMD SEV-SNP", amd),
+                Map.entry("TPM", HexFormat.of().parseHex("ff5443478018")),
+                Map.entry("EPID", Arrays.copyOf(new byte[] {2, 0, 1, 0}, 1116)),
+                Map.entry("empty", new byte[0]));
+        for (Map.Entry<String, byte[]> input : inputs) {
+            Path file = Files.write(folder.resolve("input"), input.getValue());
+            assertThat(verify(1, file, folder.resolve("collateral.json"), folder.resolve("root.pem")))
+                    .contains(input.getKey())
+                    .hasLineCount(1);
+        }
     }
 
     @Test

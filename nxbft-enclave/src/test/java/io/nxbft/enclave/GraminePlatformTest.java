@@ -8,7 +8,7 @@ import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.StandInDevice;
 import io.nxbft.enclave.fixtures.TestMachine;
 import io.nxbft.enclave.sgx.GraminePlatform;
-import io.nxbft.enclave.sgx.SgxEvidence;
+import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import java.io.IOException;
@@ -35,8 +35,8 @@ class GraminePlatformTest {
 
             assertThat(second.key()).isNotEqualTo(first.key());
             refused("without collateral", () -> verify(first));
-            verify(SgxEvidence.complete(first, machine.collateral()));
-            verify(SgxEvidence.complete(second, machine.collateral()));
+            verify(SgxAttestations.complete(first, machine.collateral()));
+            verify(SgxAttestations.complete(second, machine.collateral()));
         }
     }
 

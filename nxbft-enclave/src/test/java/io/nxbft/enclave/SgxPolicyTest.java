@@ -2,6 +2,7 @@ package io.nxbft.enclave;
 
 import static io.nxbft.enclave.fixtures.EnclaveContract.refused;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.Quote;
@@ -10,10 +11,12 @@ import io.nxbft.enclave.fixtures.TestAuthority;
 import io.nxbft.enclave.fixtures.TestMachine;
 import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Rules;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
@@ -89,6 +92,54 @@ class SgxPolicyTest {
         refused("does not list the measurement", () -> a.handOverSeed(fetch(sgx("c", machine -> {})), MILLIS));
         Enclave upgraded = sgx("c", machine -> machine.measurement = Digest.ZERO);
         upgraded.receiveSeed(a.handOverSeed(fetch(upgraded), MILLIS), first);
+    }
+
+    @Test
+    void laterQuoteVersionsAndPaddingCountOnlyUnderProtocolTwo() {
+        Charter later = new Founders(TestMachine.policy(), Rules.DEFAULT).charter();
+        List<Consumer<TestMachine>> forms =
+                List.of(m -> m.quoteVersion = 4, m -> m.quoteVersion = 5, m -> m.padding = 1);
+        for (Consumer<TestMachine> form : forms) {
+            judge(later, "a", form);
+            refused("needs protocol 2", () -> judge(founders.charter(), "a", form));
+        }
+        refused("has version 6", () -> judge(later, "a", machine -> machine.quoteVersion = 6));
+    }
+
+    @Test
+    void theTcbInfoMustReachTheLeastEvaluationNumber() {
+        Charter strict = new Founders(policy(19, List.of()), Rules.DEFAULT).charter();
+        judge(strict, "a", machine -> machine.evaluation = 19);
+        refused("number 18, below 19", () -> judge(strict, "a", machine -> machine.evaluation = 18));
+        // Protocol 1 never read the number.
+        judge(
+                founders.charter(),
+                "a",
+                machine -> machine.editDocuments = json -> json.replace("Number\":17", "Number\":\"\""));
+    }
+
+    @Test
+    void aMemberMayUseOnlyTheMachinesThatAreListedForIt() {
+        String own = "11".repeat(16);
+        String other = "22".repeat(16);
+        Charter pinned = new Founders(policy(0, List.of("a=" + own, "b=" + other)), Rules.DEFAULT).charter();
+        judge(pinned, "a", machine -> machine.ppid = own);
+        refused("does not list the machine a=" + other, () -> judge(pinned, "a", machine -> machine.ppid = other));
+        refused("does not list the machine c=", () -> judge(pinned, "c", machine -> machine.ppid = own));
+        assertThat(Decoder.whole(pinned.toBytes(), Charter::decode)).isEqualTo(pinned);
+        assertThatThrownBy(() -> new Founders(pinned.policy())).hasMessageContaining("need protocol 2");
+    }
+
+    private static AttestationPolicy policy(int minEvaluation, List<String> machines) {
+        AttestationPolicy usual = TestMachine.policy();
+        return new AttestationPolicy(
+                usual.platform(), usual.measurements(), usual.tcbStates(), usual.root(), minEvaluation, machines);
+    }
+
+    private static void judge(Charter charter, String member, Consumer<TestMachine> change) {
+        TestMachine machine = new TestMachine(NOW);
+        change.accept(machine);
+        SgxEvidence.verify(charter, member, Digest.ZERO, new Minted(machine).evidence(Digest.ZERO), MILLIS);
     }
 
     @Test

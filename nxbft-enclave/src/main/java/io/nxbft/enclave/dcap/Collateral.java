@@ -8,10 +8,8 @@ import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
 import java.time.Instant;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /**
  * What Intel publishes for checking a quote. All of it is signed, so anyone may supply it.
@@ -62,34 +60,13 @@ public record Collateral(Bytes rootCrl, Bytes pckCrl, List<Bytes> pckCrlIssuers,
             });
         }
 
-        private Validity validity(String what) {
-            return EvidenceException.reading(what, () -> validity(Json.parse(json)));
-        }
-
-        private static Validity validity(Json object) {
+        static Validity validity(Json object) {
             return new Validity(Instant.parse(object.text("issueDate")), Instant.parse(object.text("nextUpdate")));
         }
     }
 
     public Collateral {
         pckCrlIssuers = List.copyOf(pckCrlIssuers);
-    }
-
-    /** When its first part runs out. This reads the dates, and checks no signature. */
-    public Instant expires() {
-        Stream<Validity> certificates = Stream.of(pckCrlIssuers, tcbInfo.issuers, qeIdentity.issuers)
-                .flatMap(List::stream)
-                .map(der -> X509.parse("a certificate of the collateral", der, Quote.CURVE)
-                        .validity());
-        Stream<Validity> statements = Stream.of(
-                RevocationList.parse(ROOT_CRL, rootCrl).validity(),
-                RevocationList.parse(PCK_CRL, pckCrl).validity(),
-                tcbInfo.validity(TCB_INFO),
-                qeIdentity.validity(QE_IDENTITY));
-        return Stream.concat(certificates, statements)
-                .map(Validity::until)
-                .min(Comparator.naturalOrder())
-                .orElseThrow();
     }
 
     public static Collateral decode(Decoder in) {

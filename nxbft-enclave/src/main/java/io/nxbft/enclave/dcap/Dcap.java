@@ -15,8 +15,23 @@ public final class Dcap {
      *
      * @param family the processor's FMSPC
      * @param advisories Intel's security advisories that apply to the machine
+     * @param evaluation the TCB info's evaluation number, which rises whenever Intel counts more flaws
      */
-    public record Verdict(Report report, Bytes family, TcbStatus status, List<String> advisories) {
+    public record Verdict(
+            Report report, Bytes family, TcbStatus status, List<String> advisories, int evaluation, X509 pck) {
+        /** It is read on demand, so that a policy which names no machines does not depend on it. */
+        public Bytes ppid() {
+            return Processor.ppid(pck);
+        }
+
+        /** Throws {@link EvidenceException} if the rating is from an earlier evaluation. */
+        public void requireEvaluation(int least) {
+            EvidenceException.unless(
+                    least == 0 || evaluation >= least,
+                    "the collateral has TCB evaluation number " + evaluation + ", below " + least
+                            + "; fetch it with --update early");
+        }
+
         /** Throws {@link EvidenceException} unless the status is one of these. */
         public void requireStatusIn(List<String> allowed) {
             EvidenceException.unless(
@@ -48,7 +63,8 @@ public final class Dcap {
                 .read(Collateral.TCB_INFO, intel, at, tcb -> Rating.of(processor, tcb))
                 .with(ofQuoting);
         EvidenceException.unless(!quote.report().isDebug(), "the enclave is in debug mode, so its host can read it");
-        return new Verdict(quote.report(), processor.family(), rating.status(), rating.advisories());
+        return new Verdict(
+                quote.report(), processor.family(), rating.status(), rating.advisories(), rating.evaluation(), pck);
     }
 
     private static X509 pckCertificate(Quote quote, Collateral collateral, Issuer intel, Instant at) {

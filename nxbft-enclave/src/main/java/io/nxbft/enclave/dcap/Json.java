@@ -81,6 +81,10 @@ final class Json {
         return as(Integer.class, name, fields.get(name));
     }
 
+    int numberOrZero(String name) {
+        return fields.get(name) instanceof Integer number ? number : 0;
+    }
+
     Bytes hex(String name) {
         return Bytes.copyOf(HexFormat.of().parseHex(text(name)));
     }

@@ -23,6 +23,7 @@ record Processor(Bytes family, Bytes pceId, List<BigInteger> versions) {
 
     // 1.2.840.113741.1.13.1, and the arcs below it.
     private static final String SGX = "2a864886f84d010d01";
+    private static final String PPID = SGX + "01";
     private static final String TCB = SGX + "02";
     private static final String PCE_ID = SGX + "03";
     private static final String FMSPC = SGX + "04";
@@ -39,6 +40,14 @@ record Processor(Bytes family, Bytes pceId, List<BigInteger> versions) {
                                     .integer())
                             .toList());
         });
+    }
+
+    /** The identity of this one processor. */
+    static Bytes ppid(X509 pck) {
+        return EvidenceException.reading(
+                "the PCK certificate",
+                () -> Bytes.copyOf(field(fields(Der.sequence(field(pck.extensions(), SGX))), PPID)
+                        .content(Der.OCTET_STRING)));
     }
 
     private static Map<String, Der> fields(Der list) {

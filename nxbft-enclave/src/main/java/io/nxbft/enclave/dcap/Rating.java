@@ -12,8 +12,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The TCB level that Intel's documents give a processor or a quoting enclave. */
-record Rating(TcbStatus status, List<String> advisories) {
+record Rating(TcbStatus status, List<String> advisories, int evaluation) {
     static Rating of(Processor processor, Json tcbInfo) {
+        EvidenceException.unless(
+                tcbInfo.number("version") >= 3,
+                "the TCB info has the old version " + tcbInfo.number("version")
+                        + "; fetch it from version 4 of Intel's service");
         EvidenceException.unless(
                 tcbInfo.text("id").equals("SGX") && tcbInfo.number("version") == 3 && tcbInfo.number("tcbType") == 0,
                 "the TCB info is not for SGX, of version 3 and of type 0");
@@ -47,7 +51,8 @@ record Rating(TcbStatus status, List<String> advisories) {
                 quoting.status == TcbStatus.UP_TO_DATE ? status : status.outdated(),
                 Stream.concat(advisories.stream(), quoting.advisories.stream())
                         .distinct()
-                        .toList());
+                        .toList(),
+                evaluation);
     }
 
     // Intel lists the levels from the highest down.
@@ -58,7 +63,10 @@ record Rating(TcbStatus status, List<String> advisories) {
                 .orElseThrow(() -> new EvidenceException(what + " is below every TCB level that Intel lists"));
         TcbStatus status = TcbStatus.named(level.text("tcbStatus"));
         EvidenceException.unless(status != TcbStatus.REVOKED, "the TCB level of " + what + " is revoked");
-        return new Rating(status, level.has("advisoryIDs") ? level.list("advisoryIDs", String.class) : List.of());
+        return new Rating(
+                status,
+                level.has("advisoryIDs") ? level.list("advisoryIDs", String.class) : List.of(),
+                document.numberOrZero("tcbEvaluationDataNumber"));
     }
 
     private static boolean reaches(Processor processor, Json tcb) {

@@ -1,6 +1,5 @@
 package io.nxbft.enclave.sgx;
 
-import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.Dcap;
@@ -26,17 +25,6 @@ import org.jspecify.annotations.Nullable;
 public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implements Encodable {
     private static final int VERSION = 1;
 
-    public static SgxEvidence of(Attestation attestation) {
-        return Decoder.whole(attestation.evidence().toArray(), SgxEvidence::decode);
-    }
-
-    /** The same attestation, with what others need to check it. */
-    public static Attestation complete(Attestation bare, Collateral collateral) {
-        Bytes quote = of(bare).quote;
-        return new Attestation(
-                bare.key(), bare.encryptionKey(), Bytes.copyOf(new SgxEvidence(quote, collateral).toBytes()));
-    }
-
     /** The {@link io.nxbft.enclave.Verifier} of this platform. */
     public static void verify(Charter charter, String member, Digest binding, Bytes bytes, long atMillis) {
         AttestationPolicy policy = charter.policy();
@@ -46,6 +34,9 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
                 throw new RefusedException("the quote comes without collateral");
             }
             Quote quote = Quote.parse(evidence.quote.toArray());
+            RefusedException.unless(
+                    quote.isPlain() || charter.rules().protocol() > 1,
+                    "a quote with padding, or of a version above 3, needs protocol 2");
             Dcap.Verdict verdict =
                     Dcap.verify(quote, evidence.collateral, policy.root(), Instant.ofEpochMilli(atMillis));
             Report report = verdict.report();
@@ -53,6 +44,10 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
                     policy.measurements().contains(report.measurement()),
                     "the policy does not list the measurement " + report.measurement());
             verdict.requireStatusIn(policy.tcbStates());
+            verdict.requireEvaluation(policy.minEvaluation());
+            if (!policy.machines().isEmpty() && !policy.machines().contains(member + "=" + verdict.ppid())) {
+                throw new RefusedException("the policy does not list the machine " + member + "=" + verdict.ppid());
+            }
             RefusedException.unless(
                     report.data().equals(Report.dataFor(binding)),
                     "the evidence is for another key, member or federation");
@@ -63,7 +58,7 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
         }
     }
 
-    private static SgxEvidence decode(Decoder in) {
+    static SgxEvidence decode(Decoder in) {
         RefusedException.unless(
                 in.constant(AttestationPolicy.Kind.values()) == AttestationPolicy.Kind.SGX,
                 "the evidence is from a software enclave, which an SGX federation never admits");

@@ -54,6 +54,7 @@ class DcapTest {
                 flaw("from another PCK authority", m -> m.pckCrlSigner = STRANGER),
                 edit("the TCB info is not for SGX", "\"SGX\"", "\"TDX\""),
                 edit("the TCB info is not for SGX", "\"tcbType\":0", "\"tcbType\":1"),
+                edit("the TCB info has the old version 2", "\"id\":\"SGX\",\"version\":3", "\"version\":2"),
                 edit("not for the SGX quoting enclave", "\"QE\"", "\"TD_QE\""),
                 edit("another processor family", "\"pceId\":\"0000\"", "\"pceId\":\"0001\""),
                 edit("other attributes", "\"miscselect\":\"00000000\"", "\"miscselect\":\"00000001\""),

@@ -41,7 +41,7 @@ class RecordedQuoteTest {
                 .isEqualTo(Arrays.copyOf("Hello, world!".getBytes(StandardCharsets.US_ASCII), 64));
         assertThat(verdict.status()).hasToString("ConfigurationAndSWHardeningNeeded");
         assertThat(verdict.advisories()).containsExactly("INTEL-SA-00289", "INTEL-SA-00615");
-        assertThat(CollateralJson.parse(collateral).expires()).isEqualTo("2025-07-19T10:01:18Z");
+        assertThat(CollateralJson.expiry(CollateralJson.parse(collateral))).isEqualTo("2025-07-19T10:01:18Z");
     }
 
     @Test
@@ -91,6 +91,14 @@ class RecordedQuoteTest {
     void editedCollateralIsRefusedWithItsReason(String original, String edited, String reason) {
         collateral = collateral.replace(original, edited);
         refused(reason);
+    }
+
+    @Test
+    void onlyZerosMayFollowTheQuote() {
+        quote = Arrays.copyOf(quote, 2 * Quote.MAX_BYTES);
+        verify();
+        quote[quote.length - 1] = 1;
+        refused("not as long as it says");
     }
 
     @Test

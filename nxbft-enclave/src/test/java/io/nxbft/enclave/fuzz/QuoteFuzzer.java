@@ -15,18 +15,22 @@ import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Rules;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Whatever the bytes, the verifier ends in a refusal or in the one verdict that was really signed. */
 public final class QuoteFuzzer {
     private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
     private static final TestMachine MACHINE = new TestMachine(NOW);
     private static final AttestationPolicy POLICY = TestMachine.policy();
+    private static final Charter CHARTER = new Founders(POLICY, Rules.DEFAULT).charter();
     private static final Digest BINDING = Digest.of(new byte[0]);
     private static final byte[] QUOTE = MACHINE.quote(BINDING.toBytes());
     private static final Collateral GOOD = MACHINE.collateral();
@@ -43,8 +47,17 @@ public final class QuoteFuzzer {
                 MACHINE.collateralJson().getBytes(StandardCharsets.UTF_8),
                 POLICY.root().toArray(),
                 GOOD.pckCrl().toArray());
-        return IntStream.range(0, inputs.size())
-                .mapToObj(i -> new Encoder().u8(i).raw(inputs.get(i)).toBytes())
+        TestMachine later = new TestMachine(NOW);
+        later.quoteVersion = 5;
+        later.padding = 8;
+        return Stream.concat(
+                        IntStream.range(0, inputs.size())
+                                .mapToObj(i ->
+                                        new Encoder().u8(i).raw(inputs.get(i)).toBytes()),
+                        Stream.of(new Encoder()
+                                .u8(1)
+                                .raw(later.quote(BINDING.toBytes()))
+                                .toBytes()))
                 .toList();
     }
 
@@ -68,7 +81,7 @@ public final class QuoteFuzzer {
                             GOOD.pckCrlIssuers(),
                             input[0] == 2 ? signed(rest) : GOOD.tcbInfo(),
                             input[0] == 3 ? signed(rest) : GOOD.qeIdentity());
-            collateral.expires();
+            CollateralJson.expiry(collateral);
             Bytes root = input[0] == 5 ? Bytes.copyOf(rest) : POLICY.root();
             if (!Dcap.verify(quote, collateral, root, NOW).report().equals(REPORT)) {
                 throw new AssertionError("a report that nobody signed was accepted");
@@ -87,7 +100,7 @@ public final class QuoteFuzzer {
 
     private static void verifyEvidence(Bytes evidence) {
         try {
-            Verifiers.STANDARD.verify(new Founders(POLICY).charter(), "a", BINDING, evidence, NOW.toEpochMilli());
+            Verifiers.STANDARD.verify(CHARTER, "a", BINDING, evidence, NOW.toEpochMilli());
         } catch (RefusedException refused) {
             Objects.requireNonNull(refused.getMessage());
         }

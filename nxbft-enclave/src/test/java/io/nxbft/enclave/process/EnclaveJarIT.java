@@ -11,7 +11,7 @@ import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.StandInDevice;
 import io.nxbft.enclave.fixtures.TestMachine;
 import io.nxbft.enclave.sgx.GraminePlatform;
-import io.nxbft.enclave.sgx.SgxEvidence;
+import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -77,7 +77,7 @@ class EnclaveJarIT {
     }
 
     private KeyClaim claim(String member, Attestation bare) {
-        return founders.claim(member, new KeyClaim.Setup(1), SgxEvidence.complete(bare, machine.collateral()));
+        return founders.claim(member, new KeyClaim.Setup(1), SgxAttestations.complete(bare, machine.collateral()));
     }
 
     private static Decoder call(Frames frames, Encoder request) throws IOException {

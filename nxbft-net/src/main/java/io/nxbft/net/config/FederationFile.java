@@ -21,6 +21,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -158,6 +159,12 @@ public final class FederationFile {
                     + Section.quote(
                             policy.measurements().stream().map(Digest::toString).toList()));
             lines.add("tcb_states = " + Section.quote(policy.tcbStates()));
+            if (policy.minEvaluation() > 0) {
+                lines.add("min_evaluation = " + policy.minEvaluation());
+            }
+            if (!policy.machines().isEmpty()) {
+                lines.add("machines = " + Section.quote(policy.machines()));
+            }
             lines.add("root = " + certificate(policy.root()));
         }
         lines.add("\n[limits]");
@@ -217,6 +224,16 @@ public final class FederationFile {
         return Decoder.whole(HexFormat.of().parseHex(hex), Digest::decode);
     }
 
+    /** Reads {@code MEMBER=PPID}, and spells it as a policy does. */
+    public static String machine(String text) {
+        String[] parts = text.strip().split("=", -1);
+        if (parts.length != 2 || !parts[1].matches("[0-9a-fA-F]{32}")) {
+            throw new IllegalArgumentException(
+                    "'" + text + "' is not MEMBER=PPID, with the 32 digits that 'attestation verify' prints");
+        }
+        return Member.checkName(parts[0]) + "=" + parts[1].toLowerCase(Locale.ROOT);
+    }
+
     private static Bytes certificate(String pem) {
         byte[] der = Pem.decode(pem, Pem.CERTIFICATE);
         Pem.certificate(der);
@@ -224,17 +241,20 @@ public final class FederationFile {
     }
 
     private static AttestationPolicy policy(Section root) {
-        Section table = root.section("attestation", "platform", "measurements", "tcb_states", "root");
+        Section table = root.section(
+                "attestation", "platform", "measurements", "tcb_states", "min_evaluation", "machines", "root");
         String platform = table.text("platform", "software");
         List<Digest> measurements = table.values("measurements", FederationFile::digest);
         List<String> states = table.values("tcb_states", state -> state);
+        int least = (int) table.number("min_evaluation", 0, 0, Integer.MAX_VALUE);
+        List<String> machines = table.values("machines", FederationFile::machine);
         Bytes anchor = table.has("root") ? table.value("root", FederationFile::certificate) : Bytes.EMPTY;
         return table.checked("platform", () -> {
             AttestationPolicy.Kind kind = Stream.of(AttestationPolicy.Kind.values())
                     .filter(known -> known.toString().equals(platform))
                     .findFirst()
                     .orElseThrow(() -> new IllegalArgumentException("it must be \"software\" or \"sgx\""));
-            return new AttestationPolicy(kind, measurements, states, anchor);
+            return new AttestationPolicy(kind, measurements, states, anchor, least, machines);
         });
     }
 

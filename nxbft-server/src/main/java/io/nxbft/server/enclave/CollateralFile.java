@@ -4,7 +4,7 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
-import io.nxbft.enclave.sgx.SgxEvidence;
+import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
@@ -28,7 +28,7 @@ public final class CollateralFile {
         try {
             Collateral collateral = CollateralJson.parse(TextFiles.read(file));
             // Whatever has no readable dates is of no use to anyone.
-            collateral.expires();
+            CollateralJson.expiry(collateral);
             return collateral;
         } catch (EvidenceException e) {
             throw new ConfigurationException(file + " cannot be used: " + e.getMessage(), e);
@@ -41,6 +41,6 @@ public final class CollateralFile {
         } catch (ConfigurationException e) {
             LOG.warn("the collateral that was read last stays in use, since {}", e.getMessage());
         }
-        return SgxEvidence.complete(bare, current);
+        return SgxAttestations.complete(bare, current);
     }
 }

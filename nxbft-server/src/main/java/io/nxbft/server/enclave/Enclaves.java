@@ -9,7 +9,9 @@ import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.TrustedEnclave;
 import io.nxbft.enclave.Verifiers;
 import io.nxbft.enclave.dcap.Collateral;
+import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.TcbStatus;
+import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
@@ -80,7 +82,7 @@ public final class Enclaves {
     }
 
     public static Instant collateralExpiry(Path file) {
-        return CollateralFile.read(file).expires();
+        return CollateralJson.expiry(CollateralFile.read(file));
     }
 
     // A misspelt state would match no machine.
@@ -98,7 +100,7 @@ public final class Enclaves {
         UnaryOperator<Attestation> completion = path == null ? bare -> bare : new CollateralFile(path)::complete;
         Enclave enclave = new EnclaveStub(process, founding, config.name(), new byte[0], completion);
         Attestation own = enclave.attest();
-        SgxEvidence evidence = SgxEvidence.of(own);
+        SgxEvidence evidence = SgxAttestations.evidence(own);
         Path quote = save(evidence.quote(), folder.data().resolve(QUOTE_FILE));
         Collateral collateral = evidence.collateral();
         if (collateral == null) {
@@ -106,8 +108,8 @@ public final class Enclaves {
                     + " with gramine/fetch-collateral, and name the file as enclave.collateral");
         }
         Instant now = Instant.now();
-        if (now.isAfter(collateral.expires())) {
-            throw new ConfigurationException(path + " expired at " + collateral.expires()
+        if (now.isAfter(CollateralJson.expiry(collateral))) {
+            throw new ConfigurationException(path + " expired at " + CollateralJson.expiry(collateral)
                     + ", so no member would admit this enclave; fetch it again for " + quote);
         }
         try {

@@ -10,6 +10,7 @@ import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.fixtures.StandInDevice;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.VerifyingKey;
@@ -123,9 +124,9 @@ class SgxFederationTest {
         machine.pckCrlUntil = machine.pckCrlUntil.minusSeconds(60);
         Files.writeString(path, machine.collateralJson());
         assertThat(Enclaves.collateralExpiry(path)).isEqualTo(machine.pckCrlUntil);
-        assertThat(SgxEvidence.of(file.complete(bare)).collateral()).isEqualTo(machine.collateral());
+        assertThat(SgxAttestations.evidence(file.complete(bare)).collateral()).isEqualTo(machine.collateral());
         Files.writeString(path, "{\"half");
-        assertThat(SgxEvidence.of(file.complete(bare)).collateral()).isEqualTo(machine.collateral());
+        assertThat(SgxAttestations.evidence(file.complete(bare)).collateral()).isEqualTo(machine.collateral());
     }
 
     private void killEnclave(int member, Replica replica) {

@@ -2,7 +2,6 @@ package io.nxbft.internal.federation;
 
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
-import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import java.util.List;
@@ -14,14 +13,22 @@ import java.util.Locale;
  * @param measurements the allowed enclave code; unused on the software platform, which cannot prove any
  * @param tcbStates the allowed states of the hardware's firmware, by Intel's names
  * @param root the DER certificate that hardware evidence must lead to
+ * @param minEvaluation the least TCB evaluation number of Intel's collateral, or 0 for any
+ * @param machines each a member's name, {@code =} and the PPID of a processor that it may use; none allows any
  */
-public record AttestationPolicy(Kind platform, List<Digest> measurements, List<String> tcbStates, Bytes root)
-        implements Encodable {
+public record AttestationPolicy(
+        Kind platform,
+        List<Digest> measurements,
+        List<String> tcbStates,
+        Bytes root,
+        int minEvaluation,
+        List<String> machines) {
     public static final AttestationPolicy SOFTWARE =
             new AttestationPolicy(Kind.SOFTWARE, List.of(), List.of(), Bytes.EMPTY);
 
     private static final int MAX_ENTRIES = 16;
     private static final int MAX_ROOT_BYTES = 4096;
+    private static final int MAX_MACHINES = 256;
 
     /** What an enclave runs on. */
     public enum Kind {
@@ -37,6 +44,7 @@ public record AttestationPolicy(Kind platform, List<Digest> measurements, List<S
     public AttestationPolicy {
         measurements = List.copyOf(measurements);
         tcbStates = List.copyOf(tcbStates);
+        machines = List.copyOf(machines);
         if (Math.max(measurements.size(), tcbStates.size()) > MAX_ENTRIES || root.length() > MAX_ROOT_BYTES) {
             throw new IllegalArgumentException("a policy takes up to 16 measurements, 16 TCB states and a 4 KiB root");
         }
@@ -45,18 +53,39 @@ public record AttestationPolicy(Kind platform, List<Digest> measurements, List<S
             throw new IllegalArgumentException(
                     "sgx needs measurements, TCB states and a root, and software takes none");
         }
+        if (minEvaluation < 0 || (platform != Kind.SGX && (minEvaluation > 0 || !machines.isEmpty()))) {
+            throw new IllegalArgumentException("only sgx takes machines and a least evaluation number, from 0 up");
+        }
+        if (machines.size() > MAX_MACHINES
+                || !machines.stream().allMatch(m -> m.matches("[\\w.-]{1,64}=[0-9a-f]{32}"))) {
+            throw new IllegalArgumentException("a policy takes up to 256 machines, each as MEMBER=PPID with 32 digits");
+        }
     }
 
-    public static AttestationPolicy decode(Decoder in) {
+    public AttestationPolicy(Kind platform, List<Digest> measurements, List<String> tcbStates, Bytes root) {
+        this(platform, measurements, tcbStates, root, 0, List.of());
+    }
+
+    void checkFits(int protocol) {
+        if (protocol == 1 && (minEvaluation > 0 || !machines.isEmpty())) {
+            throw new IllegalArgumentException("machines and a least evaluation number need protocol 2");
+        }
+    }
+
+    static AttestationPolicy decode(Decoder in, int protocol) {
         return new AttestationPolicy(
                 in.constant(Kind.values()),
                 in.list(MAX_ENTRIES, Digest::decode),
                 in.list(MAX_ENTRIES, state -> state.text(64)),
-                Bytes.decode(in, MAX_ROOT_BYTES));
+                Bytes.decode(in, MAX_ROOT_BYTES),
+                protocol == 1 ? 0 : in.varint(),
+                protocol == 1 ? List.of() : in.list(MAX_MACHINES, machine -> machine.text(128)));
     }
 
-    @Override
-    public void encode(Encoder out) {
+    void encode(Encoder out, int protocol) {
         out.constant(platform).list(measurements).texts(tcbStates).put(root);
+        if (protocol > 1) {
+            out.varint(minEvaluation).texts(machines);
+        }
     }
 }

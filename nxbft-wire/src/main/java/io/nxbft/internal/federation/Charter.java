@@ -45,6 +45,7 @@ public record Charter(
             throw new IllegalArgumentException("a federation has 3 to 64 members, not " + members.size());
         }
         limits.checkFits(rules.protocol());
+        policy.checkFits(rules.protocol());
         Set<String> names = new HashSet<>();
         Set<VerifyingKey> keys = new HashSet<>();
         for (Member member : members) {
@@ -94,7 +95,7 @@ public record Charter(
                 in.varint(),
                 in.list(MAX_MEMBERS, Member::decode),
                 Application.decode(in),
-                AttestationPolicy.decode(in),
+                AttestationPolicy.decode(in, rules.protocol()),
                 Limits.decode(in, rules.protocol()),
                 rules,
                 Digest.decode(in));
@@ -106,7 +107,8 @@ public record Charter(
         if (rules.protocol() > 1) {
             out.text("").put(rules);
         }
-        out.text(name).varint(revision).list(members).put(application).put(policy);
+        out.text(name).varint(revision).list(members).put(application);
+        policy.encode(out, rules.protocol());
         limits.encode(out, rules.protocol());
         out.put(inheritance);
     }
