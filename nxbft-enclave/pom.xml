@@ -20,6 +20,10 @@
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-core</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.dataformat</groupId>
+      <artifactId>jackson-dataformat-cbor</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
@@ -74,6 +78,7 @@
                   <include>io.nxbft:*</include>
                   <include>org.bouncycastle:bcprov-jdk18on</include>
                   <include>com.fasterxml.jackson.core:jackson-core</include>
+                  <include>com.fasterxml.jackson.dataformat:jackson-dataformat-cbor</include>
                 </includes>
               </artifactSet>
               <filters>
@@ -124,6 +129,24 @@
                   <transformers>
                     <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                       <mainClass>io.nxbft.enclave.sgx.SgxMain</mainClass>
+                    </transformer>
+                  </transformers>
+                </configuration>
+              </execution>
+              <execution>
+                <id>nitro</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>shade</goal>
+                </goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/enclave-nitro.jar</outputFile>
+                  <entryPoints>
+                    <entryPoint>io.nxbft.enclave.nitro.NitroMain</entryPoint>
+                  </entryPoints>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                      <mainClass>io.nxbft.enclave.nitro.NitroMain</mainClass>
                     </transformer>
                   </transformers>
                 </configuration>

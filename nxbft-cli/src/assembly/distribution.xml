@@ -13,6 +13,7 @@
         <include>deploy/**</include>
         <include>docs/**</include>
         <include>gramine/**</include>
+        <include>nitro/**</include>
         <include>README.md</include>
       </includes>
     </fileSet>
@@ -29,6 +30,13 @@
       <includes>
         <include>enclave.jar</include>
         <include>enclave-sgx.jar</include>
+      </includes>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../nxbft-enclave/target</directory>
+      <outputDirectory>nitro</outputDirectory>
+      <includes>
+        <include>enclave-nitro.jar</include>
       </includes>
     </fileSet>
   </fileSets>

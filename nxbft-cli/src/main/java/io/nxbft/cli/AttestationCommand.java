@@ -6,6 +6,7 @@ import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.Dcap;
 import io.nxbft.enclave.dcap.Quote;
 import io.nxbft.enclave.dcap.Report;
+import io.nxbft.enclave.nitro.NitroDocument;
 import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.net.config.TextFiles;
@@ -22,7 +23,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "attestation",
-        description = "Work with SGX attestation.",
+        description = "Work with the attestation of enclaves.",
         subcommands = AttestationCommand.Verify.class)
 final class AttestationCommand {
     private AttestationCommand() {}
@@ -30,17 +31,21 @@ final class AttestationCommand {
     @Command(
             name = "verify",
             description = {
-                "Check an SGX quote offline, and print its measurements and its TCB status.",
-                "The exit status is 1 if the quote is refused."
+                "Check an SGX quote or a Nitro document offline, and print what it proves.",
+                "The exit status is 1 if it is refused."
             })
     static final class Verify implements Runnable {
         private static final Duration NOTICE = Duration.ofDays(7);
 
-        @Parameters(paramLabel = "QUOTE", description = "A quote, such as data/quote.bin in a replica's folder.")
+        @Parameters(
+                paramLabel = "QUOTE",
+                description =
+                        "A quote or a document, such as data/quote.bin or data/attestation.cose in a replica's folder.")
         Path quoteFile = Path.of("");
 
-        @Option(names = "--collateral", required = true, paramLabel = "FILE", description = "Intel's data, as JSON.")
-        Path collateralFile = Path.of("");
+        @Option(names = "--collateral", paramLabel = "FILE", description = "For a quote: Intel's data, as JSON.")
+        @Nullable
+        Path collateralFile;
 
         @Option(
                 names = "--root",
@@ -76,30 +81,60 @@ final class AttestationCommand {
             }
             List<String> accepted = SgxOptions.tcbStates(alsoAccepted);
             Instant at = at();
-            byte[] quote = SgxOptions.read(quoteFile);
-            String collateralText = TextFiles.read(collateralFile);
+            byte[] evidence = SgxOptions.read(quoteFile);
+            String collateral = collateralFile == null ? null : TextFiles.read(collateralFile);
             Bytes root = SgxOptions.readRoot(rootFile);
-            String foreign = ForeignEvidence.describe(quote);
+            String foreign = ForeignEvidence.describe(evidence);
             if (foreign != null) {
                 throw new Failure("refused: " + foreign);
             }
             try {
-                Quote parsed = Quote.parse(quote);
-                Collateral collateral = CollateralJson.parse(collateralText);
-                Dcap.Verdict verdict = Dcap.verify(parsed, collateral, root, at);
-                print(verdict, CollateralJson.expiry(collateral));
-                if (at.isAfter(CollateralJson.expiry(collateral).minus(NOTICE))) {
-                    System.err.println("warning: the collateral expires within a week; fetch it again");
-                }
-                verdict.requireEvaluation(minEvaluation);
-                if (!accepted.contains(verdict.status().toString())) {
-                    throw new Failure("refused: the TCB status is " + verdict.status()
-                            + "; if its advisories are acceptable, add --accept-tcb " + verdict.status());
+                // A COSE_Sign1 starts as an array or with a tag, and a quote with its version.
+                if (evidence[0] < 0) {
+                    checkDocument(evidence, root, at);
+                } else {
+                    checkQuote(Quote.parse(evidence), collateral, root, at, accepted);
                 }
                 line("Verdict", "accepted at " + at);
             } catch (EvidenceException e) {
                 throw new Failure("refused: " + e.getMessage());
             }
+        }
+
+        private void checkQuote(
+                Quote quote, @Nullable String collateralText, Bytes root, Instant at, List<String> accepted) {
+            if (collateralText == null) {
+                throw new ConfigurationException("an SGX quote needs --collateral; gramine/fetch-collateral gets it");
+            }
+            Collateral collateral = CollateralJson.parse(collateralText);
+            Dcap.Verdict verdict = Dcap.verify(quote, collateral, root, at);
+            Instant expiry = CollateralJson.expiry(collateral);
+            print(verdict, expiry);
+            if (at.isAfter(expiry.minus(NOTICE))) {
+                System.err.println("warning: the collateral expires within a week; fetch it again");
+            }
+            verdict.requireEvaluation(minEvaluation);
+            if (!accepted.contains(verdict.status().toString())) {
+                throw new Failure("refused: the TCB status is " + verdict.status()
+                        + "; if its advisories are acceptable, add --accept-tcb " + verdict.status());
+            }
+        }
+
+        private void checkDocument(byte[] evidence, Bytes root, Instant at) {
+            NitroDocument document = NitroDocument.parse(evidence);
+            if (collateralFile != null || !alsoAccepted.isEmpty() || minEvaluation > 0) {
+                throw new ConfigurationException(
+                        "this is a Nitro document, which takes no --collateral, --accept-tcb or --min-evaluation");
+            }
+            Instant expiry = document.verify(root, at, Duration.ZERO);
+            for (int i = 0; i < NitroDocument.CODE_REGISTERS; i++) {
+                line("PCR" + i, document.register(i));
+            }
+            line("Measurement", document.measurement());
+            line("Module", document.module());
+            line("User data", document.userData().length() == 0 ? "none" : document.userData());
+            line("Issued", document.issued());
+            line("Chain", "expires at " + expiry);
         }
 
         private Instant at() {

@@ -3,6 +3,7 @@ package io.nxbft.cli;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.enclave.dcap.TcbStatus;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -23,13 +25,24 @@ final class SgxOptions {
     private static final int MAX_FILE_BYTES = 1 << 20;
 
     @Option(
+            names = "--platform",
+            paramLabel = "NAME",
+            description = "software, sgx or nitro (default: as the measurements suggest).")
+    @Nullable
+    String platform;
+
+    @Option(
             names = "--measurements",
             split = ",",
             paramLabel = "HEX",
-            description = "Run on SGX, and allow enclaves with these values of MRENCLAVE.")
+            description =
+                    "Run on hardware, and allow these enclaves: each an MRENCLAVE on SGX, or PCR0:PCR1:PCR2 on Nitro.")
     List<String> measurements = new ArrayList<>();
 
-    @Option(names = "--root", paramLabel = "FILE", description = "Intel's SGX root certificate, as DER or PEM.")
+    @Option(
+            names = "--root",
+            paramLabel = "FILE",
+            description = "The root certificate of Intel SGX or of AWS Nitro Enclaves, as DER or PEM.")
     @Nullable
     Path root;
 
@@ -54,23 +67,43 @@ final class SgxOptions {
     List<String> machines = new ArrayList<>();
 
     AttestationPolicy policy() {
-        if (measurements.isEmpty()
+        AttestationPolicy.Kind kind = kind();
+        if (kind != AttestationPolicy.Kind.SOFTWARE && (measurements.isEmpty() || root == null)) {
+            throw new ConfigurationException("a federation on " + kind + " needs both --measurements and --root");
+        }
+        return new AttestationPolicy(
+                kind,
+                measurements(kind, measurements),
+                kind == AttestationPolicy.Kind.SGX ? tcbStates(alsoAccepted) : alsoAccepted,
+                root == null ? Bytes.EMPTY : readRoot(root),
+                minEvaluation,
+                machines(machines));
+    }
+
+    private AttestationPolicy.Kind kind() {
+        if (platform != null) {
+            return Stream.of(AttestationPolicy.Kind.values())
+                    .filter(kind -> kind.name().equalsIgnoreCase(platform))
+                    .findFirst()
+                    .orElseThrow(() -> new ConfigurationException(
+                            "--platform takes software, sgx or nitro, not '" + platform + "'"));
+        }
+        if (measurements.stream().anyMatch(FederationFile::isRegisters)) {
+            return AttestationPolicy.Kind.NITRO;
+        }
+        boolean plain = measurements.isEmpty()
                 && root == null
                 && alsoAccepted.isEmpty()
                 && minEvaluation == 0
-                && machines.isEmpty()) {
-            return AttestationPolicy.SOFTWARE;
+                && machines.isEmpty();
+        return plain ? AttestationPolicy.Kind.SOFTWARE : AttestationPolicy.Kind.SGX;
+    }
+
+    static List<Digest> measurements(AttestationPolicy.Kind kind, List<String> given) {
+        if (kind == AttestationPolicy.Kind.SGX && given.stream().anyMatch(FederationFile::isRegisters)) {
+            throw new ConfigurationException("PCR0:PCR1:PCR2 names a Nitro image, but this federation runs on SGX");
         }
-        if (measurements.isEmpty() || root == null) {
-            throw new ConfigurationException("an SGX federation needs both --measurements and --root");
-        }
-        return new AttestationPolicy(
-                AttestationPolicy.Kind.SGX,
-                measurements.stream().map(FederationFile::digest).toList(),
-                tcbStates(alsoAccepted),
-                readRoot(root),
-                minEvaluation,
-                machines(machines));
+        return given.stream().map(FederationFile::measurement).toList();
     }
 
     static List<String> machines(List<String> given) {
@@ -94,7 +127,7 @@ final class SgxOptions {
         try {
             Pem.certificate(der);
         } catch (IllegalArgumentException e) {
-            throw new ConfigurationException(file + " is not a certificate; give Intel's SGX root as DER or PEM", e);
+            throw new ConfigurationException(file + " is not a certificate; give the platform's root as DER or PEM", e);
         }
         return Bytes.copyOf(der);
     }

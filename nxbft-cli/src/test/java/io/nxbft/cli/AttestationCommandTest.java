@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.enclave.fixtures.RecordedQuotes;
 import io.nxbft.enclave.fixtures.TestMachine;
+import io.nxbft.enclave.fixtures.TestModule;
 import io.nxbft.internal.federation.AttestationPolicy;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -107,6 +108,30 @@ class AttestationCommandTest {
     }
 
     @Test
+    void aNitroDocumentNeedsNoCollateralAndItsRegistersMakeAPolicy() throws IOException {
+        Path document = Files.write(folder.resolve("a.cose"), new TestModule(NOW).document(new byte[0]));
+        Path root = Files.write(
+                folder.resolve("root.der"), TestModule.policy().root().toArray());
+        String measurement = TestModule.policy().measurements().get(0).toString();
+
+        assertThat(verify(0, document, null, root, "--at=" + NOW))
+                .contains(TestModule.REGISTERS)
+                .contains(measurement);
+        assertThat(verify(1, document, null, root, "--at=" + NOW.plus(Duration.ofHours(4))))
+                .contains("expired");
+        assertThat(verify(2, document, null, root, "--min-evaluation=1")).contains("a Nitro document");
+        assertThat(verify(2, Files.write(document, machine.quote(new byte[0])), null, root))
+                .contains("needs --collateral");
+
+        SgxOptions options = new SgxOptions();
+        options.root = root;
+        options.measurements = List.of(String.join(":", TestModule.REGISTERS));
+        assertThat(options.policy()).isEqualTo(TestModule.policy());
+        options.measurements = List.of(TestModule.REGISTERS.get(0));
+        assertThatThrownBy(options::policy).hasMessageContaining("PCR0:PCR1:PCR2");
+    }
+
+    @Test
     void itWarnsBeforeTheCollateralExpires() throws IOException {
         assertThat(minted(0, "--at=" + NOW)).contains("UpToDate", "accepted").doesNotContain("warning");
         assertThat(minted(0, "--at=" + NOW.plus(Duration.ofDays(25)))).contains("expires within a week");
@@ -151,8 +176,9 @@ class AttestationCommandTest {
 
     private String verify(int status, Path quote, Path collateral, Path root, String... options) {
         printed.reset();
-        Stream<String> fixed =
-                Stream.of("attestation", "verify", quote.toString(), "--collateral=" + collateral, "--root=" + root);
+        Stream<String> fixed = Stream.of(
+                        "attestation", "verify", quote.toString(), "--collateral=" + collateral, "--root=" + root)
+                .filter(word -> !word.equals("--collateral=null"));
         int actual =
                 Main.run(Main.class, Stream.concat(fixed, Stream.of(options)).toArray(String[]::new));
         String text = printed.toString(StandardCharsets.UTF_8);

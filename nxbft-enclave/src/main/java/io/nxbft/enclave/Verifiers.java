@@ -1,5 +1,6 @@
 package io.nxbft.enclave;
 
+import io.nxbft.enclave.nitro.NitroEvidence;
 import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.federation.AttestationPolicy;
 
@@ -15,6 +16,7 @@ public final class Verifiers {
         return switch (platform) {
             case SOFTWARE -> SoftwarePlatform.VERIFIER;
             case SGX -> SgxEvidence::verify;
+            case NITRO -> NitroEvidence::verify;
         };
     }
 }

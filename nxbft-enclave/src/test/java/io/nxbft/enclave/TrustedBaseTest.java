@@ -3,6 +3,7 @@ package io.nxbft.enclave;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.api.Principal;
+import io.nxbft.enclave.nitro.NitroMain;
 import io.nxbft.enclave.sgx.SgxMain;
 import io.nxbft.internal.crypto.Digest;
 import java.io.IOException;
@@ -33,7 +34,8 @@ class TrustedBaseTest {
 
     /** A measured enclave, with the packages and libraries that are its alone. */
     enum Image {
-        SGX(SgxMain.class, "io.nxbft.enclave.sgx.", "io.nxbft.enclave.dcap.");
+        SGX(SgxMain.class, "io.nxbft.enclave.sgx.", "io.nxbft.enclave.dcap."),
+        NITRO(NitroMain.class, "io.nxbft.enclave.nitro.", "com.fasterxml.jackson.dataformat.cbor.");
 
         final Class<?> main;
         final List<String> exclusive;
@@ -132,12 +134,12 @@ class TrustedBaseTest {
 
     @ParameterizedTest
     @EnumSource
-    void itUsesTwoLibrariesAndNeitherSocketsNorAClock(Image image) {
+    void itUsesBouncyCastleAndJacksonAndNeitherSocketsNorAClock(Image image) {
         assertThat(image.foreign())
                 .allMatch(
                         name -> name.matches(
                                 "(java\\.(io|lang|math|nio|security|time|util)|javax\\.crypto"
-                                        + "|org\\.bouncycastle\\.(crypto|math|asn1\\.x9)|com\\.fasterxml\\.jackson\\.core|org\\.jspecify)\\..*"))
+                                        + "|org\\.bouncycastle\\.(crypto|math|asn1\\.x9)|com\\.fasterxml\\.jackson\\.(core|dataformat\\.cbor)|org\\.jspecify)\\..*"))
                 .noneMatch(name -> name.matches(
                         "java\\.(nio\\.channels|security\\.cert|io\\.Object|lang\\.Process|time\\.Clock).*"));
     }

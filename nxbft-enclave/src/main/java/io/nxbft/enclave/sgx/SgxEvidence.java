@@ -61,7 +61,7 @@ public record SgxEvidence(Bytes quote, @Nullable Collateral collateral) implemen
     static SgxEvidence decode(Decoder in) {
         RefusedException.unless(
                 in.constant(AttestationPolicy.Kind.values()) == AttestationPolicy.Kind.SGX,
-                "the evidence is from a software enclave, which an SGX federation never admits");
+                "the evidence is from another platform, which an SGX federation never admits");
         in.version("the evidence", VERSION);
         return new SgxEvidence(Bytes.decode(in, Quote.MAX_BYTES), in.optional(Collateral::decode));
     }

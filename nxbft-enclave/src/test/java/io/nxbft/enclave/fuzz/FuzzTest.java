@@ -26,6 +26,12 @@ class FuzzTest {
     }
 
     @Test
+    void theVerifierOfNitroDocumentsOnlyAcceptsOrRefuses() throws IOException {
+        assertThat(NitroFuzzer.seeds()).allMatch(NitroFuzzer::accepts);
+        run("NitroFuzzer", NitroFuzzer.seeds(), 120, NitroFuzzer::fuzzerTestOneInput);
+    }
+
+    @Test
     void theProtocolOnlyAnswersRefusesOrEnds() throws IOException {
         List<byte[]> seeds = ProtocolFuzzer.seeds();
         assertThat(ProtocolFuzzer.answers(seeds.get(0))).hasSize(16).containsOnly(Call.Answer.DONE);

@@ -11,6 +11,7 @@ public final class Seeds {
 
     public static void main(String[] arguments) throws IOException {
         write(Path.of(arguments[0], "QuoteFuzzer"), QuoteFuzzer.seeds());
+        write(Path.of(arguments[0], "NitroFuzzer"), NitroFuzzer.seeds());
         write(Path.of(arguments[0], "ProtocolFuzzer"), ProtocolFuzzer.seeds());
     }
 

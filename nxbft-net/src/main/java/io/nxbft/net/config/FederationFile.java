@@ -154,11 +154,13 @@ public final class FederationFile {
                 "version = " + Section.quote(charter.application().version()),
                 "\n[attestation]",
                 "platform = " + Section.quote(policy.platform().toString())));
-        if (policy.platform() == AttestationPolicy.Kind.SGX) {
+        if (policy.platform() != AttestationPolicy.Kind.SOFTWARE) {
             lines.add("measurements = "
                     + Section.quote(
                             policy.measurements().stream().map(Digest::toString).toList()));
-            lines.add("tcb_states = " + Section.quote(policy.tcbStates()));
+            if (!policy.tcbStates().isEmpty()) {
+                lines.add("tcb_states = " + Section.quote(policy.tcbStates()));
+            }
             if (policy.minEvaluation() > 0) {
                 lines.add("min_evaluation = " + policy.minEvaluation());
             }
@@ -224,6 +226,22 @@ public final class FederationFile {
         return Decoder.whole(HexFormat.of().parseHex(hex), Digest::decode);
     }
 
+    /** Reads a measurement as a policy lists it, or the three registers of a Nitro image that it stands for. */
+    public static Digest measurement(String text) {
+        if (isRegisters(text)) {
+            return Digest.of(HexFormat.of().parseHex(text.replace(":", "")));
+        }
+        if (text.length() >= 96) {
+            throw new IllegalArgumentException("a Nitro image is named by three registers, as PCR0:PCR1:PCR2");
+        }
+        return digest(text);
+    }
+
+    /** Whether this is {@code PCR0:PCR1:PCR2}. */
+    public static boolean isRegisters(String text) {
+        return text.matches("[0-9a-fA-F]{96}(:[0-9a-fA-F]{96}){2}");
+    }
+
     /** Reads {@code MEMBER=PPID}, and spells it as a policy does. */
     public static String machine(String text) {
         String[] parts = text.strip().split("=", -1);
@@ -244,7 +262,7 @@ public final class FederationFile {
         Section table = root.section(
                 "attestation", "platform", "measurements", "tcb_states", "min_evaluation", "machines", "root");
         String platform = table.text("platform", "software");
-        List<Digest> measurements = table.values("measurements", FederationFile::digest);
+        List<Digest> measurements = table.values("measurements", FederationFile::measurement);
         List<String> states = table.values("tcb_states", state -> state);
         int least = (int) table.number("min_evaluation", 0, 0, Integer.MAX_VALUE);
         List<String> machines = table.values("machines", FederationFile::machine);
@@ -253,7 +271,7 @@ public final class FederationFile {
             AttestationPolicy.Kind kind = Stream.of(AttestationPolicy.Kind.values())
                     .filter(known -> known.toString().equals(platform))
                     .findFirst()
-                    .orElseThrow(() -> new IllegalArgumentException("it must be \"software\" or \"sgx\""));
+                    .orElseThrow(() -> new IllegalArgumentException("it must be \"software\", \"sgx\" or \"nitro\""));
             return new AttestationPolicy(kind, measurements, states, anchor, least, machines);
         });
     }

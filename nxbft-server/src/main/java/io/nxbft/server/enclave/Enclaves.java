@@ -11,9 +11,11 @@ import io.nxbft.enclave.Verifiers;
 import io.nxbft.enclave.dcap.Collateral;
 import io.nxbft.enclave.dcap.CollateralJson;
 import io.nxbft.enclave.dcap.TcbStatus;
+import io.nxbft.enclave.nitro.NitroEvidence;
 import io.nxbft.enclave.sgx.SgxAttestations;
 import io.nxbft.enclave.sgx.SgxEvidence;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
@@ -37,6 +39,9 @@ public final class Enclaves {
     /** In the data folder: the quote of the last start, from which an operator fetches collateral. */
     static final String QUOTE_FILE = "quote.bin";
 
+    /** In the data folder: the Nitro document of the last start, for {@code attestation verify}. */
+    static final String DOCUMENT_FILE = "attestation.cose";
+
     private static final Logger LOG = LoggerFactory.getLogger(Enclaves.class);
 
     private Enclaves() {}
@@ -50,10 +55,19 @@ public final class Enclaves {
             OperatorFolder folder, ReplicaConfig config, Charter founding, Consumer<Throwable> onDeath) {
         ReplicaConfig.EnclaveConfig settings = config.enclave();
         Path file = folder.path().resolve(ReplicaConfig.FILE);
-        boolean sgx = founding.policy().platform() == AttestationPolicy.Kind.SGX;
-        if (sgx && (!settings.separate() || settings.command().isEmpty())) {
-            throw new ConfigurationException("this federation runs on SGX and admits no software enclave; in " + file
-                    + ", set enclave.command to what starts the enclave under Gramine, and leave enclave.process on");
+        AttestationPolicy.Kind kind = founding.policy().platform();
+        if (kind != AttestationPolicy.Kind.SOFTWARE
+                && (!settings.separate() || settings.command().isEmpty())) {
+            throw new ConfigurationException("this federation runs on " + kind + " and admits no software enclave; in "
+                    + file + ", set enclave.command to "
+                    + (kind == AttestationPolicy.Kind.SGX
+                            ? "what starts the enclave under Gramine"
+                            : "nitro/connect and the enclave's address")
+                    + ", and leave enclave.process on");
+        }
+        if (kind == AttestationPolicy.Kind.NITRO && settings.collateral() != null) {
+            throw new ConfigurationException(
+                    "a Nitro enclave needs no collateral; remove enclave.collateral from " + file);
         }
         checkTcbStates(founding.policy(), folder.credentials().federation());
         if (!settings.separate()) {
@@ -65,9 +79,12 @@ public final class Enclaves {
         EnclaveProcess process = null;
         try {
             process = new EnclaveProcess(launch.directory(folder.path().toFile()), EnclaveProcess.Patience.USUAL);
-            Enclave enclave = sgx
-                    ? openSgx(process, folder, config, founding)
-                    : new EnclaveStub(process, founding, config.name(), machineSecret(folder), whole -> whole);
+            Enclave enclave = switch (kind) {
+                case SOFTWARE ->
+                    new EnclaveStub(process, founding, config.name(), machineSecret(folder), whole -> whole);
+                case SGX -> openSgx(process, folder, config, founding);
+                case NITRO -> openNitro(process, folder, config, founding);
+            };
             LOG.info("the enclave of {} runs as process {}", config.name(), process.pid());
             process.onDeath(onDeath);
             return enclave;
@@ -112,17 +129,32 @@ public final class Enclaves {
             throw new ConfigurationException(path + " expired at " + CollateralJson.expiry(collateral)
                     + ", so no member would admit this enclave; fetch it again for " + quote);
         }
-        try {
-            own.verify(Verifiers.STANDARD, founding.digest(), founding, config.name(), now.toEpochMilli());
-        } catch (RefusedException e) {
-            LOG.warn("unless a change has replaced the founding policy, {}", e.getMessage());
-        }
+        warnIfRefused(own, founding, config.name());
         return enclave;
     }
 
-    private static Path save(Bytes quote, Path file) {
+    private static Enclave openNitro(
+            EnclaveProcess process, OperatorFolder folder, ReplicaConfig config, Charter founding) {
+        Enclave enclave = new EnclaveStub(process, founding, config.name(), new byte[0], whole -> whole);
+        Attestation own = enclave.attest();
+        save(
+                Decoder.whole(own.evidence().toArray(), NitroEvidence::decode).document(),
+                folder.data().resolve(DOCUMENT_FILE));
+        warnIfRefused(own, founding, config.name());
+        return enclave;
+    }
+
+    private static void warnIfRefused(Attestation own, Charter founding, String member) {
         try {
-            return Files.write(file, quote.toArray());
+            own.verify(Verifiers.STANDARD, founding.digest(), founding, member, System.currentTimeMillis());
+        } catch (RefusedException e) {
+            LOG.warn("unless a change has replaced the founding policy, {}", e.getMessage());
+        }
+    }
+
+    private static Path save(Bytes evidence, Path file) {
+        try {
+            return Files.write(file, evidence.toArray());
         } catch (IOException e) {
             throw TextFiles.failure("write", file, e);
         }

@@ -21,11 +21,16 @@ final class JavaLauncher {
             Digest.class.getName(),
             "org.bouncycastle.crypto.Signer",
             "com.fasterxml.jackson.core.JsonParser",
+            "com.fasterxml.jackson.dataformat.cbor.CBORParser",
             "com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider");
 
     private JavaLauncher() {}
 
     static ProcessBuilder launch(String... arguments) {
+        return launch(EnclaveMain.class, arguments);
+    }
+
+    static ProcessBuilder launch(Class<?> main, String... arguments) {
         String classPath = LANDMARKS.stream()
                 .flatMap(JavaLauncher::origin)
                 .distinct()
@@ -44,7 +49,7 @@ final class JavaLauncher {
                 "-Dnxbft.native=" + SigningKey.isNative(),
                 "-cp",
                 classPath,
-                EnclaveMain.class.getName());
+                main.getName());
         launch.command().addAll(List.of(arguments));
         // These are meant for the replica, and may name a port or another collector.
         launch.environment().keySet().removeAll(Set.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"));

@@ -10,7 +10,7 @@ import java.util.Locale;
 /**
  * The enclaves that a federation admits.
  *
- * @param measurements the allowed enclave code; unused on the software platform, which cannot prove any
+ * @param measurements the allowed enclave code: MRENCLAVE on SGX, and on Nitro the SHA-256 of PCR0 to PCR2
  * @param tcbStates the allowed states of the hardware's firmware, by Intel's names
  * @param root the DER certificate that hardware evidence must lead to
  * @param minEvaluation the least TCB evaluation number of Intel's collateral, or 0 for any
@@ -33,7 +33,8 @@ public record AttestationPolicy(
     /** What an enclave runs on. */
     public enum Kind {
         SOFTWARE,
-        SGX;
+        SGX,
+        NITRO;
 
         @Override
         public String toString() {
@@ -49,7 +50,10 @@ public record AttestationPolicy(
             throw new IllegalArgumentException("a policy takes up to 16 measurements, 16 TCB states and a 4 KiB root");
         }
         List<Boolean> given = List.of(!measurements.isEmpty(), !tcbStates.isEmpty(), root.length() > 0);
-        if (given.contains(platform == Kind.SOFTWARE)) {
+        if (platform == Kind.NITRO && !given.equals(List.of(true, false, true))) {
+            throw new IllegalArgumentException("nitro needs measurements and a root, and takes no TCB states");
+        }
+        if (platform != Kind.NITRO && given.contains(platform == Kind.SOFTWARE)) {
             throw new IllegalArgumentException(
                     "sgx needs measurements, TCB states and a root, and software takes none");
         }
@@ -67,14 +71,14 @@ public record AttestationPolicy(
     }
 
     void checkFits(int protocol) {
-        if (protocol == 1 && (minEvaluation > 0 || !machines.isEmpty())) {
-            throw new IllegalArgumentException("machines and a least evaluation number need protocol 2");
+        if (protocol == 1 && (platform == Kind.NITRO || minEvaluation > 0 || !machines.isEmpty())) {
+            throw new IllegalArgumentException("nitro, machines and a least evaluation number need protocol 2");
         }
     }
 
     static AttestationPolicy decode(Decoder in, int protocol) {
         return new AttestationPolicy(
-                in.constant(Kind.values()),
+                in.constant(protocol == 1 ? new Kind[] {Kind.SOFTWARE, Kind.SGX} : Kind.values()),
                 in.list(MAX_ENTRIES, Digest::decode),
                 in.list(MAX_ENTRIES, state -> state.text(64)),
                 Bytes.decode(in, MAX_ROOT_BYTES),

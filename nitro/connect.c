@@ -1,0 +1,53 @@
+/*
+ * connect ADDRESS: what a replica starts as its enclave.command. It joins its standard streams to the relay in a Nitro
+ * enclave, and ends when either side does. It runs on the parent instance, and is not trusted.
+ */
+#include "link.h"
+
+/* An enclave that was started together with the replica may still be booting. */
+enum { ATTEMPTS = 600, PAUSE_MICROS = 100000 };
+
+static int reach(const char *name, const struct address *address) {
+    for (int attempt = 1;; attempt++) {
+        int enclave = socket(address->any.sa_family, SOCK_STREAM, 0);
+        if (enclave >= 0 && connect(enclave, &address->any, address->length) == 0) {
+            return enclave;
+        }
+        struct pollfd replica = {.fd = STDIN_FILENO};
+        if (enclave < 0 || attempt == ATTEMPTS || poll(&replica, 1, 0) > 0) {
+            fail(name);
+        }
+        close(enclave);
+        usleep(PAUSE_MICROS);
+    }
+}
+
+static bool pass(int from, int to) {
+    static char buffer[1 << 16];
+    ssize_t count = read(from, buffer, sizeof buffer);
+    return count > 0 && write_all(to, buffer, (size_t)count);
+}
+
+int main(int count, char **arguments) {
+    struct address address;
+    if (count != 2 || !parse_address(arguments[1], &address)) {
+        fputs("usage: connect vsock:CID:PORT|unix:PATH\n", stderr);
+        return 2;
+    }
+    int enclave = reach(arguments[1], &address);
+    /* These reach the replica too, which still needs its enclave while it drains. */
+    signal(SIGINT, SIG_IGN);
+    signal(SIGTERM, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
+    struct pollfd watched[] = {{.fd = STDIN_FILENO, .events = POLLIN}, {.fd = enclave, .events = POLLIN}};
+    while (poll(watched, 2, -1) > 0) {
+        if (watched[1].revents != 0 && !pass(enclave, STDOUT_FILENO)) {
+            fputs("connect: the enclave has closed the connection\n", stderr);
+            return 1;
+        }
+        if (watched[0].revents != 0 && !pass(STDIN_FILENO, enclave)) {
+            return 0;
+        }
+    }
+    fail("poll");
+}
