@@ -1,29 +1,27 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.internal.crypto.Digest;
-import io.nxbft.internal.crypto.VerifyingKey;
-import io.nxbft.internal.federation.Address;
-import io.nxbft.internal.federation.Application;
-import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.api.NxbftException;
 import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
-import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Forecast;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Software;
+import io.nxbft.internal.federation.Stance;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.net.config.Differences;
-import io.nxbft.net.config.FederationFile;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -32,151 +30,232 @@ import picocli.CommandLine.Parameters;
 final class ChangeCommand {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
-    /** The one thing that a proposal changes. */
-    static final class Subject {
-        @Option(names = "--add", paramLabel = "CARD", description = "Add the member of this card.")
-        @Nullable
-        Path card;
-
-        @Option(names = "--remove", paramLabel = "NAME", description = "Remove a member.")
-        @Nullable
-        String removed;
-
-        @Option(names = "--rotate-key", description = "Make a new replica key for this operator, and move to it.")
-        boolean rotate;
-
-        @Option(
-                names = "--address",
-                arity = "3",
-                paramLabel = "HOST:PORT",
-                description = "This member's new addresses for peers, clients and HTTP.")
-        List<String> addresses = new ArrayList<>();
-
-        @Option(
-                names = "--application-version",
-                paramLabel = "V",
-                description = "Move to a version that all members have deployed.")
-        @Nullable
-        String version;
-
-        @Option(
-                names = "--measurements",
-                split = ",",
-                paramLabel = "HEX",
-                description = "The enclave measurements to allow from now on.")
-        List<String> measurements = new ArrayList<>();
-
-        @Option(
-                names = "--accept-tcb",
-                split = ",",
-                paramLabel = "STATUS",
-                description = "The TCB states to accept from now on, besides UpToDate.")
-        List<String> tcbStates = new ArrayList<>();
-
-        Charter apply(Charter current, OperatorOptions operator) {
-            List<Member> members = new ArrayList<>(current.members());
-            Application application = current.application();
-            AttestationPolicy policy = current.policy();
-            if (card != null) {
-                members.add(FederationFile.readCard(card));
-            } else if (removed != null) {
-                members.remove(current.member(removed));
-            } else if (version != null) {
-                application = new Application(application.name(), version);
-            } else if (!measurements.isEmpty()) {
-                List<Digest> allowed =
-                        measurements.stream().map(FederationFile::digest).toList();
-                policy = new AttestationPolicy(policy.platform(), allowed, policy.tcbStates(), policy.root());
-            } else if (!tcbStates.isEmpty()) {
-                List<String> allowed = SgxOptions.tcbStates(tcbStates);
-                policy = new AttestationPolicy(policy.platform(), policy.measurements(), allowed, policy.root());
-            } else {
-                Member own = current.member(operator.name());
-                List<Address> at = rotate
-                        ? List.of(own.peers(), own.clients(), own.http())
-                        : addresses.stream().map(Address::parse).toList();
-                VerifyingKey key = rotate ? operator.folder().addReplicaKey() : own.replicaKey();
-                members.set(
-                        members.indexOf(own),
-                        new Member(own.name(), key, own.authority(), at.get(0), at.get(1), at.get(2)));
-            }
-            return current.next(members, application, policy);
-        }
-    }
+    // How long a member that is just rejoining, or a newcomer that is just connecting, gets to show up.
+    private static final Duration MOMENT = Duration.ofSeconds(2);
 
     @Command(name = "propose", description = "Propose a change, which counts as this operator's approval.")
-    void propose(@Mixin OperatorOptions operator, @ArgGroup(multiplicity = "1") Subject subject)
-            throws InterruptedException {
+    void propose(@Mixin OperatorOptions operator, @ArgGroup(multiplicity = "1") ChangeSubject subject) {
         try (GovernanceClient governance = operator.governance()) {
-            Charter current = governance.agenda().current();
+            Charter current = governance.situation().current();
+            if (!current.has(operator.name())) {
+                throw new Failure(operator.name() + " is not a member, so it has no say");
+            }
             Charter next = subject.apply(current, operator);
             if (Differences.ofChange(current, next).isEmpty()) {
                 throw new ConfigurationException(
                         "that is how the federation stands already, so there is nothing to change");
             }
-            approve(governance, operator, current, next);
+            String obstacle = Change.obstacle(current, next);
+            obstacle = obstacle != null ? obstacle : Change.nameClash(current, next);
+            if (obstacle != null) {
+                throw new ConfigurationException("the change is not possible: " + obstacle);
+            }
+            approve(governance, operator, next);
         }
     }
 
     @Command(name = "list", description = "Show the members and the open proposals.")
     void list(@Mixin OperatorOptions operator) {
         try (GovernanceClient governance = operator.governance()) {
-            Decree.Agenda agenda = governance.agenda();
-            Charter current = agenda.current();
+            Situation now = governance.situation();
+            Charter current = now.current();
             System.out.println("Revision " + current.revision() + ": " + String.join(", ", current.names()) + " run "
                     + current.application() + ", and tolerate " + current.faults() + " faulty.");
-            agenda.open().forEach(change -> System.out.println(describe(current, change)));
-            System.out.print(agenda.open().isEmpty() ? "No proposal is open.\n" : "");
+            System.out.println("Protocol " + current.rules().protocol() + ", ordering "
+                    + current.rules().ordering() + ", principals "
+                    + current.rules().principals() + ".");
+            List<Change> open = now.proposals();
+            for (Change change : open) {
+                say(describe(current, change));
+                Forecast forecast = now.forecast(change.next());
+                String wait = change.approvals().size() >= current.quorum() ? forecast.delay() : forecast.danger();
+                say("  " + (wait == null ? forecast.consequence() : "It cannot take effect yet: " + wait + "."));
+            }
+            System.out.print(open.isEmpty() ? "No proposal is open.\n" : "");
         }
     }
 
     @Command(name = "approve", description = "Approve an open proposal.")
     void approve(
             @Mixin OperatorOptions operator,
-            @Parameters(paramLabel = "ID", description = "As 'change list' shows it.") String id)
-            throws InterruptedException {
+            @Parameters(paramLabel = "ID", description = "As 'change list' shows it.") String id) {
         try (GovernanceClient governance = operator.governance()) {
-            Decree.Agenda agenda = governance.agenda();
-            Change change = agenda.open().stream()
-                    .filter(open -> GovernanceClient.id(open.next()).equalsIgnoreCase(id))
-                    .findFirst()
-                    .orElseThrow(() -> new Failure("no open proposal has the id " + id
-                            + "; it may have taken effect or lapsed, see 'nxbft change list'"));
-            approve(governance, operator, agenda.current(), change.next());
+            Change change = find(governance.await(null, MOMENT, now -> find(now, id) != null), id);
+            if (change == null) {
+                throw new Failure("no open proposal has the id " + id
+                        + "; it may have taken effect or lapsed, see 'nxbft change list'");
+            }
+            approve(governance, operator, change.next());
         }
     }
 
-    private static void approve(GovernanceClient governance, OperatorOptions operator, Charter current, Charter next)
-            throws InterruptedException {
-        Vote vote = operator.sign(current, Change.approval(governance.federation(), current, next));
-        Change change = governance.send(new Decree.Approve(next, vote)).open().stream()
-                .filter(open -> open.next().equals(next))
-                .findFirst()
-                .orElseThrow();
-        System.out.println(describe(current, change));
-        if (change.approvals().size() < current.quorum()) {
+    @Command(name = "withdraw", description = "Take this operator's approval back, before the change takes effect.")
+    void withdraw(
+            @Mixin OperatorOptions operator,
+            @Parameters(paramLabel = "ID", description = "As 'change list' shows it.") String id) {
+        try (GovernanceClient governance = operator.governance()) {
+            Situation now = governance.situation();
+            List<Charter> approved = approvedBy(operator, now);
+            if (!approved.removeIf(next -> GovernanceClient.id(next).equalsIgnoreCase(id))) {
+                throw new Failure("the replicas hold no approval of " + id + " by " + operator.name()
+                        + "; see 'nxbft change list'");
+            }
+            Situation after = declare(governance, operator, now, approved);
+            if (!after.current().equals(now.current())) {
+                throw new Failure("a change took effect first; see 'nxbft change list'");
+            }
+            boolean logged = after.logged().stream()
+                    .anyMatch(change -> GovernanceClient.id(change.next()).equalsIgnoreCase(id));
             System.out.println(
-                    "Other operators run: nxbft change approve --dir THEIR-FOLDER " + GovernanceClient.id(next));
+                    logged
+                            ? "Under protocol 1 the log keeps the approval as well, and there it lapses only with the next change."
+                            : "The approval is withdrawn.");
+        }
+    }
+
+    private static void approve(GovernanceClient governance, OperatorOptions operator, Charter next) {
+        Situation before = governance.await(
+                null, MOMENT, now -> isDecided(now, next) || now.forecast(next).danger() == null);
+        if (isDecided(before, next)) {
+            conclude(before, next);
             return;
         }
-        long untilNanos = System.nanoTime() + PATIENCE.toNanos();
-        while (governance.engine().lineage().newest().revision() < next.revision()
-                && System.nanoTime() - untilNanos < 0) {
-            Thread.sleep(20);
+        Charter current = before.current();
+        String danger = before.forecast(next).danger();
+        if (danger != null) {
+            throw new Failure(clean("the change is refused: " + danger + "; " + remedy(current, next)));
         }
-        Lineage lineage = governance.engine().lineage();
-        boolean done = lineage.newest().revision() >= next.revision();
-        if (done && !lineage.charter(next.revision()).equals(next)) {
-            throw new Failure("another change took effect first; propose this one again");
+        Vote vote = operator.sign(current, Change.approval(governance.federation(), current, next));
+        Map<String, Vote> votes = new TreeMap<>(Map.of(vote.member(), vote));
+        for (Situation seen : List.of(before, hand(governance, operator, before, new Decree.Approve(next, vote)))) {
+            Change known = seen.proposal(next);
+            if (known != null) {
+                known.approvals().forEach(given -> votes.put(given.member(), given));
+            }
         }
-        System.out.println(
-                done ? "It has taken effect." : "It is approved, and takes effect once the federation orders it.");
+        say(describe(current, new Change(next, List.copyOf(votes.values()))));
+        say(before.forecast(next).consequence());
+        if (votes.size() < current.quorum()) {
+            System.out.println(
+                    "Other operators run: nxbft change approve --dir THEIR-FOLDER " + GovernanceClient.id(next));
+        } else {
+            conclude(awaitEffect(governance, before.forecast(next).awaitedNewcomer(), next), next);
+        }
+    }
+
+    // Released members and their operators see only the log, so under protocol 1 an approval goes both ways.
+    private static Situation hand(
+            GovernanceClient governance, OperatorOptions operator, Situation now, Decree.Approve approval) {
+        if (now.briefings().isEmpty()) {
+            return new Situation(
+                    now.lineage(), List.of(), governance.send(approval).open(), now.active());
+        }
+        List<Charter> approved = approvedBy(operator, now);
+        approved.remove(approval.next());
+        approved.add(approval.next());
+        while (approved.size() > Stance.MAX_APPROVALS) {
+            System.err.println("An operator holds " + Stance.MAX_APPROVALS + " approvals at most, so that of "
+                    + GovernanceClient.id(approved.remove(0)) + " is withdrawn.");
+        }
+        Situation after = declare(governance, operator, now, approved);
+        if (approval.next().rules().protocol() == 1 && !isDecided(after, approval.next())) {
+            try {
+                governance.send(approval);
+            } catch (NxbftException e) {
+                if (!isDecided(governance.situation(), approval.next())) {
+                    System.err.println("Members of release " + Software.FIRST_RELEASE + " do not see this approval: "
+                            + e.getMessage());
+                }
+            }
+        }
+        return after;
+    }
+
+    private static Situation declare(
+            GovernanceClient governance, OperatorOptions operator, Situation now, List<Charter> approved) {
+        Stance earlier = now.stanceOf(operator.name());
+        // The time, in case the replicas that hold the newest stance did not answer.
+        long serial = Math.max(System.currentTimeMillis(), earlier == null ? 0 : earlier.serial() + 1);
+        Stance stance = Stance.sign(now.lineage(), serial, approved, digest -> operator.sign(now.current(), digest));
+        if (stance.toBytes().length > Stance.MAX_BYTES) {
+            throw new Failure(
+                    "this operator's approvals would take more than 192 KiB; withdraw one with 'nxbft change withdraw'");
+        }
+        Predicate<Situation> taken =
+                after -> !after.current().equals(now.current()) || stance.equals(after.stanceOf(operator.name()));
+        Situation after = governance.await(stance, PATIENCE, taken);
+        if (!taken.test(after)) {
+            throw new Failure("no replica has taken it; see 'nxbft status'");
+        }
+        return after;
+    }
+
+    private static Situation awaitEffect(GovernanceClient governance, @Nullable Member newcomer, Charter next) {
+        Predicate<Situation> moves = now -> isDecided(now, next)
+                || newcomer == null
+                || now.seat(newcomer.name()).alive();
+        Situation now = governance.await(null, MOMENT, moves);
+        return moves.test(now) ? governance.await(null, PATIENCE, later -> isDecided(later, next)) : now;
+    }
+
+    private static void conclude(Situation now, Charter next) {
+        if (isDecided(now, next)) {
+            if (!now.lineage().charter(next.revision()).equals(next)) {
+                throw new Failure("another change took effect first; propose this one again");
+            }
+            System.out.println("It has taken effect.");
+            return;
+        }
+        Forecast forecast = now.forecast(next);
+        Member newcomer = forecast.awaitedNewcomer();
+        String delay = forecast.delay();
+        say("It is approved, and takes effect once "
+                + (newcomer == null ? "the federation orders it." : newcomer.name() + " has caught up.")
+                + (delay == null ? "" : " For now, " + delay + "."));
+        if (newcomer != null && !now.seat(newcomer.name()).alive()) {
+            System.out.println("Give " + newcomer.name()
+                    + " the files of 'nxbft federation export', and have it start its replica.");
+        }
+    }
+
+    private static String remedy(Charter current, Charter next) {
+        if (Change.raisesProtocol(current, next)) {
+            return "upgrade and start every member first";
+        }
+        return next.application().equals(current.application())
+                ? "start the members that are down, or give the seat of one that is gone to another with --replace"
+                : "deploy that version first";
+    }
+
+    private static boolean isDecided(Situation now, Charter next) {
+        return now.current().revision() >= next.revision();
+    }
+
+    private static List<Charter> approvedBy(OperatorOptions operator, Situation now) {
+        Stance own = now.stanceOf(operator.name());
+        return new ArrayList<>(own == null ? List.of() : own.approved());
+    }
+
+    private static @Nullable Change find(Situation now, String id) {
+        return now.proposals().stream()
+                .filter(open -> GovernanceClient.id(open.next()).equalsIgnoreCase(id))
+                .findFirst()
+                .orElse(null);
     }
 
     private static String describe(Charter current, Change change) {
-        return GovernanceClient.id(change.next()) + "  "
-                + Differences.ofChange(current, change.next()).replaceAll("\\p{Cntrl}", " ") + "  [approved by "
+        return GovernanceClient.id(change.next()) + "  " + Differences.ofChange(current, change.next())
+                + "  [approved by "
                 + change.approvals().stream().map(Vote::member).collect(Collectors.joining(", ")) + "; "
                 + current.quorum() + " needed]";
+    }
+
+    private static void say(String line) {
+        System.out.println(clean(line));
+    }
+
+    // Other operators wrote parts of this, and it goes to a terminal.
+    private static String clean(String text) {
+        return text.replaceAll("\\p{Cntrl}", " ");
     }
 }

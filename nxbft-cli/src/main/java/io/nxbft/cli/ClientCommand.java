@@ -2,11 +2,14 @@ package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.net.tls.CertificateSubject;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,12 +30,26 @@ final class ClientCommand {
         System.out.println("Wrote " + out + " for " + holder.principal() + ", valid until " + holder.expires() + ".");
     }
 
-    @Command(name = "list", description = "Show the certificates that this operator has issued.")
+    @Command(name = "list", description = "Show the certificates that this operator has issued, and which are revoked.")
     void list(@Mixin OperatorOptions operator) {
-        operator.folder()
-                .issued()
-                .forEach(holder -> System.out.println(holder.principal() + "  serial "
-                        + holder.serial().toString(16) + "  until " + holder.expires()));
+        List<CertificateSubject> issued = operator.folder().issued();
+        Set<Bytes> revoked = issued.isEmpty() ? Set.of() : revoked(operator);
+        for (CertificateSubject holder : issued) {
+            boolean isRevoked = revoked.contains(Bytes.copyOf(holder.serial().toByteArray()));
+            System.out.println(
+                    holder.principal() + "  serial " + holder.serial().toString(16) + "  until " + holder.expires()
+                            + (isRevoked ? "  revoked" : holder.expires().isBefore(Instant.now()) ? "  expired" : ""));
+        }
+    }
+
+    private static Set<Bytes> revoked(OperatorOptions operator) {
+        try (GovernanceClient governance = operator.governance()) {
+            Set<Bytes> revoked = governance.revoked();
+            if (revoked == null) {
+                System.err.println("Revocations are not shown, since no replica of this release answers.");
+            }
+            return revoked == null ? Set.of() : revoked;
+        }
     }
 
     @Command(
@@ -57,12 +74,12 @@ final class ClientCommand {
                     operator.name() + " has issued no such certificate to '" + name + "'; see 'nxbft client list'");
         }
         try (GovernanceClient governance = operator.governance()) {
+            Charter current = governance.send(new Decree.ListOpen()).current();
             for (CertificateSubject holder : revoked) {
                 Bytes serial = Bytes.copyOf(holder.serial().toByteArray());
                 long expiresMillis = holder.expires().toEpochMilli();
-                Vote vote = operator.sign(
-                        governance.agenda().current(),
-                        Decree.Revoke.digest(governance.federation(), serial, expiresMillis));
+                Vote vote =
+                        operator.sign(current, Decree.Revoke.digest(governance.federation(), serial, expiresMillis));
                 governance.send(new Decree.Revoke(serial, expiresMillis, vote));
                 System.out.println("Revoked " + holder.principal() + ", serial "
                         + holder.serial().toString(16) + ".");

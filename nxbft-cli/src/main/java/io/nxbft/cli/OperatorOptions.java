@@ -52,6 +52,6 @@ final class OperatorOptions {
                 > FederationFile.readLineage(credentials.federation()).changes().size()) {
             FederationFile.writeChanges(FederationFile.changesFile(credentials.federation()), known);
         }
-        return new GovernanceClient(new Engine(credentials, Options.DEFAULT));
+        return new GovernanceClient(new Engine(credentials, Options.DEFAULT), name(), this::lineage);
     }
 }

@@ -5,6 +5,8 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.nxbft.client.MemberStatus;
 import io.nxbft.client.NxbftClient;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.federation.Software;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,7 +17,7 @@ import picocli.CommandLine.Option;
 
 @Command(name = "status", description = "Show every member at a glance. The status is 1 if none is active.")
 final class StatusCommand implements Callable<Integer> {
-    private static final String ROW = "%-16s %-12s %7s %12s  %-12s  %s%n";
+    private static final String ROW = "%-16s %-12s %-8s %7s %12s  %-12s  %s%n";
 
     @Mixin
     ClientOptions options = new ClientOptions();
@@ -32,6 +34,11 @@ final class StatusCommand implements Callable<Integer> {
                 ObjectNode member = status.reached()
                         ? mapper.readValue(status.text(), ObjectNode.class)
                         : mapper.createObjectNode().put("state", "unreachable").put("detail", status.text());
+                if (status.reached() && !member.has("release")) {
+                    member.put("release", Software.FIRST_RELEASE)
+                            .put("protocol", 1)
+                            .put("ordering", Rules.Ordering.WAVES.toString());
+                }
                 members.add(member.put("member", status.member()));
             }
         }
@@ -44,7 +51,7 @@ final class StatusCommand implements Callable<Integer> {
     }
 
     private static void print(List<JsonNode> members) {
-        System.out.printf(ROW, "MEMBER", "STATE", "EPOCH", "EXECUTED", "HISTORY", "");
+        System.out.printf(ROW, "MEMBER", "STATE", "RELEASE", "EPOCH", "EXECUTED", "HISTORY", "");
         for (JsonNode member : members) {
             List<String> waiting = new ArrayList<>();
             member.path("waitingFor").forEach(name -> waiting.add(name.asText()));
@@ -53,6 +60,7 @@ final class StatusCommand implements Callable<Integer> {
                     ROW,
                     text(member, "member"),
                     text(member, "state"),
+                    text(member, "release"),
                     text(member, "epoch"),
                     text(member, "executed"),
                     history.substring(0, Math.min(12, history.length())),
@@ -64,9 +72,11 @@ final class StatusCommand implements Callable<Integer> {
                 .filter(member -> member.has("enclave"))
                 .findFirst()
                 .ifPresent(member -> System.out.printf(
-                        "%nFederation %s runs %s. Enclave: %s (%s).%n",
+                        "%nFederation %s runs %s under protocol %s, ordered by %s. Enclave: %s (%s).%n",
                         text(member, "fingerprint"),
                         text(member, "application"),
+                        text(member, "protocol"),
+                        text(member, "ordering"),
                         text(member, "enclave"),
                         text(member, "enclaveNote")));
     }

@@ -9,6 +9,9 @@ import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
+import io.nxbft.core.identity.FoundingGuard;
+import io.nxbft.core.identity.OwnData;
+import io.nxbft.core.membership.Membership;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.recovery.LostLog;
 import io.nxbft.core.recovery.Rejoin;
@@ -37,6 +40,9 @@ final class Components {
     final SnapshotCatalog snapshots;
     final Certifier certifier;
     final Transfer transfer;
+    final Membership membership;
+    final FoundingGuard foundings;
+    final OwnData ownData;
 
     Components(Self self, Settings settings, Stored stored) {
         this.self = self;
@@ -54,6 +60,9 @@ final class Components {
         snapshots = new SnapshotCatalog(self, peers, chain, history, stored);
         certifier = new Certifier(self, peers, chain, snapshots);
         transfer = new Transfer(self, peers, chain, history, snapshots);
+        membership = new Membership(self, peers, chain, history, seed, stored);
+        foundings = new FoundingGuard(self, chain, history);
+        ownData = new OwnData(self, chain, history, stored);
     }
 
     /** A member that holds any certificate never founds a federation again. */

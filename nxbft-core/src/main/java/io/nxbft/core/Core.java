@@ -19,16 +19,11 @@ import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Verifier;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.federation.Certificate;
-import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.internal.federation.Lineage;
-import io.nxbft.internal.federation.Member;
-import io.nxbft.internal.federation.Origin;
+import io.nxbft.internal.federation.Survey;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,7 +38,7 @@ public final class Core implements Protocol {
     private final Health health;
 
     private @Nullable Proposer proposer;
-    private @Nullable Change approved;
+
     private boolean started;
     private long seenVersion;
     private long seenNewest;
@@ -74,7 +69,7 @@ public final class Core implements Protocol {
         try {
             if (!started) {
                 started = true;
-                meet();
+                components.membership.meet();
                 followChain();
                 components.transfer.installOwn();
             }
@@ -88,7 +83,7 @@ public final class Core implements Protocol {
             failure = halted.effect().text();
             self.out().add(halted.effect());
         }
-        return self.out().drain();
+        return components.membership.withhold(self.out().drain());
     }
 
     @Override
@@ -99,7 +94,8 @@ public final class Core implements Protocol {
         Epoch epoch = components.history.current();
         boolean walks = epoch != null && !epoch.isLoading() && canWalk();
         long backfill = epoch != null && walks ? epoch.backfill().wakeAtMillis() : Long.MAX_VALUE;
-        return Math.min(Math.min(beatAtMillis, backfill), proposer == null ? Long.MAX_VALUE : proposer.wakeAtMillis());
+        long timers = Math.min(beatAtMillis, components.membership.wakeAtMillis());
+        return Math.min(Math.min(timers, backfill), proposer == null ? Long.MAX_VALUE : proposer.wakeAtMillis());
     }
 
     @Override
@@ -119,13 +115,19 @@ public final class Core implements Protocol {
     }
 
     @Override
+    public Survey survey() {
+        return components.membership.survey();
+    }
+
+    @Override
     public long count(Mark mark) {
         return self.out().count(mark);
     }
 
     private void accept(Event event) {
         if (event instanceof Event.Received received) {
-            if (components.peers.heard(received.peer())) {
+            if (components.foundings.admits(received.peer(), received.message())
+                    && components.peers.heard(received.peer())) {
                 router.route(received.peer(), received.message());
             }
         } else if (event instanceof Event.Submitted submitted) {
@@ -135,6 +137,7 @@ public final class Core implements Protocol {
             self.out().synced(synced.ticket());
         } else if (event instanceof Event.Loaded loaded) {
             components.history.onLoaded(loaded.epoch(), loaded.vertex());
+            components.ownData.onLoaded(loaded.epoch(), loaded.vertex());
         } else if (event instanceof Event.Executing executing) {
             components.history.onExecuting(executing.epoch());
             components.snapshots.onExecuting(executing.epoch());
@@ -153,12 +156,16 @@ public final class Core implements Protocol {
         } else if (event instanceof Event.RestartOrdered order) {
             onRestartOrdered(order.absent());
         } else if (event instanceof Event.ChangeApproved change) {
-            approved = change.change();
+            components.membership.onLogged(change.change());
+        } else if (event instanceof Event.Declared declared) {
+            components.membership.onDeclared(declared.stance());
         }
     }
 
     private void onLinkChanged(String peer) {
         components.peers.disconnected(peer);
+        components.membership.onLinkChanged(peer);
+        components.foundings.onLinkChanged(peer);
         Epoch epoch = components.history.current();
         if (epoch != null) {
             epoch.backfill().onLinkChanged(peer);
@@ -183,9 +190,11 @@ public final class Core implements Protocol {
                 components.history.advance();
             }
         } while (seenVersion != components.chain.version());
+        components.foundings.advance();
+        components.ownData.advance();
+        components.membership.advance();
         Certificate newest = components.chain.newest();
         if (newest != null) {
-            leaveIfRemoved(newest.record());
             recover(newest.record());
         }
         components.records.ask(components.history.currentNumber(), components.history.missingLink());
@@ -216,7 +225,8 @@ public final class Core implements Protocol {
         components.seed.onNewest(newest);
         if (newest.number() != seenNewest) {
             seenNewest = newest.number();
-            meet();
+            components.membership.meet();
+            components.ownData.onNewest(newest.record());
             components.rejoin.onNewest(newest.record());
             components.restart.onNewest(newest.record());
             report(newest.record());
@@ -234,38 +244,6 @@ public final class Core implements Protocol {
             self.out()
                     .warn("operators ordered " + newest + " without "
                             + String.join(", ", newest.origin().absent()));
-        }
-    }
-
-    // A removed member stays a peer until an epoch without it has committed: it may hold vertices that others need.
-    private void meet() {
-        Lineage lineage = components.chain.lineage();
-        Certificate newest = components.chain.newest();
-        Map<String, Member> members = new TreeMap<>();
-        int revision = lineage.newest().revision();
-        if (revision > 0 && !(newest != null && hasCommittedUnder(revision, newest.record()))) {
-            lineage.charter(revision - 1).members().forEach(member -> members.put(member.name(), member));
-        }
-        lineage.newest().members().forEach(member -> members.put(member.name(), member));
-        members.remove(self.name());
-        components.peers.setMembers(List.copyOf(members.keySet()));
-        self.out()
-                .add(new Effect.Meet(lineage, newest == null ? null : newest.record(), List.copyOf(members.values())));
-    }
-
-    private static boolean hasCommittedUnder(int revision, EpochRecord newest) {
-        return newest.origin().kind() == Origin.Kind.COMMIT && newest.origin().signingRevision() == revision;
-    }
-
-    private void leaveIfRemoved(EpochRecord newest) {
-        int revision = newest.charter().revision();
-        if (revision == 0 || newest.charter().has(self.name())) {
-            return;
-        }
-        // One that was never a member is waiting to be added.
-        boolean wasMember = components.chain.lineage().charter(revision - 1).has(self.name());
-        if (wasMember && (components.history.settled() == newest.number() || hasCommittedUnder(revision, newest))) {
-            throw new Halted(Effect.Halt.Cause.REMOVED, self.name() + " has been removed from the federation");
         }
     }
 
@@ -296,14 +274,8 @@ public final class Core implements Protocol {
     }
 
     private @Nullable Motion motion(EpochRecord epoch, int member) {
-        if (approved != null && approved.next().revision() == epoch.charter().revision() + 1) {
-            Motion amend = new Motion.Amend(approved);
-            if (amend.isSigned(epoch)) {
-                return amend;
-            }
-            approved = null;
-        }
-        return components.rejoin.motion(epoch.number() + member);
+        Motion amend = components.membership.motion(epoch);
+        return amend != null ? amend : components.rejoin.motion(epoch.number() + member);
     }
 
     // A broken connection loses messages, so all that still matters is said again on every beat.
@@ -314,6 +286,9 @@ public final class Core implements Protocol {
                 || announced.fetching() != components.transfer.epoch()
                 || announced.hasKey() != components.hasKey();
         Message.Heartbeat before = announced;
+        if (due) {
+            components.membership.repeat();
+        }
         if (due || moved) {
             announced = components.heartbeat();
             self.out().broadcast(announced);

@@ -102,7 +102,9 @@ final class Health {
 
     private String recoveryDetail() {
         if (components.self.identity().keyIn(charter()) == null) {
-            return "the newest charter that this replica knows does not list it with its key";
+            return components.membership.isInvited()
+                    ? "catching up as a newcomer, which has no vote yet"
+                    : "the newest charter that this replica knows does not list it with its key";
         }
         if (components.transfer.epoch() > 0) {
             return (components.transfer.isInstalling() ? "restoring" : "fetching") + " the snapshot before epoch "
@@ -138,7 +140,13 @@ final class Health {
         int round = epoch == null || counter == 0
                 ? 0
                 : epoch.dag().get(member, counter).round();
-        return new Status.Peer(name, own || components.peers.isLive(name), said.hasKey(), said.epoch(), round);
+        return new Status.Peer(
+                name,
+                own || components.peers.isLive(name),
+                said.hasKey(),
+                said.epoch(),
+                round,
+                components.membership.release(name));
     }
 
     private List<String> others(List<String> names) {

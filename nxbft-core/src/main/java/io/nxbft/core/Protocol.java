@@ -9,6 +9,7 @@ import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Verifier;
+import io.nxbft.internal.federation.Survey;
 import java.util.List;
 
 /** What a host drives. That is the {@link Core}, except in the lab, which compares other protocols on the same hosts. */
@@ -31,6 +32,11 @@ public interface Protocol {
     Status status();
 
     DagView picture();
+
+    /** What bears on a change of charter. */
+    default Survey survey() {
+        return Survey.NOTHING;
+    }
 
     long count(Mark mark);
 }

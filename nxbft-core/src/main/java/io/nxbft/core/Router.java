@@ -2,8 +2,11 @@ package io.nxbft.core;
 
 import io.nxbft.core.epoch.Ballot;
 import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.SeatTaken;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.message.Stances;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.internal.federation.Origin;
 
@@ -34,6 +37,12 @@ final class Router {
             components.records.onFetch(peer, wanted);
         } else if (message instanceof Message.Records answer) {
             components.records.onRecords(peer, answer);
+        } else if (message instanceof Bulletin bulletin) {
+            components.membership.onBulletin(peer, bulletin);
+        } else if (message instanceof Stances stances) {
+            components.membership.onStances(peer, stances);
+        } else if (message instanceof SeatTaken taken) {
+            components.ownData.onSeatTaken(peer, taken);
         } else if (!routeKeys(peer, message)) {
             routeSnapshots(peer, message);
         }
@@ -63,7 +72,7 @@ final class Router {
         }
         if (claim.use() instanceof KeyClaim.Rejoin) {
             components.rejoin.onRequest(peer, claim);
-        } else if (claim.use() instanceof KeyClaim.FetchSeed) {
+        } else if (claim.use() instanceof KeyClaim.FetchSeed || claim.use() instanceof KeyClaim.FetchSeedAsNewcomer) {
             components.seed.onFetch(peer, claim);
         } else if (components.inSetup()) {
             components.setup.onClaim(peer, claim);

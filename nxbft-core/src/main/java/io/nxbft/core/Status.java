@@ -33,6 +33,7 @@ public record Status(State state, long epoch, int round, List<String> waitingFor
      * @param hasKey whether it says that it can sign in its newest epoch
      * @param epoch the epoch whose DAG it says that it is building
      * @param round that of its newest vertex here, in the epoch that this member is building
+     * @param release by its own word, or empty while it is not heard
      */
-    public record Peer(String name, boolean live, boolean hasKey, long epoch, int round) {}
+    public record Peer(String name, boolean live, boolean hasKey, long epoch, int round, String release) {}
 }

@@ -9,6 +9,7 @@ import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.Signature;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.crypto.VerifyingKey;
+import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Member;
@@ -23,6 +24,7 @@ public record KeyClaim(String member, Use use, Attestation attestation, Signatur
                 case 0 -> new Setup(in.i64());
                 case 1 -> new Rejoin(VerifyingKey.decode(in));
                 case 2 -> new FetchSeed();
+                case 3 -> new FetchSeedAsNewcomer(Change.decode(in));
                 default -> throw new MalformedException("a key claim has an unknown use");
             };
         }
@@ -49,6 +51,14 @@ public record KeyClaim(String member, Use use, Attestation attestation, Signatur
         @Override
         public void encode(Encoder out) {
             out.u8(2);
+        }
+    }
+
+    /** To be handed the seed ahead of an approved change that adds the member, so that it can catch up first. */
+    public record FetchSeedAsNewcomer(Change change) implements Use {
+        @Override
+        public void encode(Encoder out) {
+            out.u8(3).put(change);
         }
     }
 

@@ -96,8 +96,15 @@ public final class TrustedEnclave implements Enclave {
 
     @Override
     public Bytes handOverSeed(KeyClaim claim, long nowMillis) {
-        RefusedException.unless(claim.use() instanceof KeyClaim.FetchSeed, "the claim does not ask for the seed");
-        claim.verify(platform.verifier(), trust.federation(), trust.newest(), nowMillis);
+        Charter charter = trust.newest();
+        if (claim.use() instanceof KeyClaim.FetchSeedAsNewcomer asked) {
+            // The same quorum could certify the change, so this trusts nobody more.
+            RefusedException.unless(asked.change().isValid(trust.federation(), charter), "the change is not approved");
+            charter = asked.change().next();
+        } else {
+            RefusedException.unless(claim.use() instanceof KeyClaim.FetchSeed, "the claim does not ask for the seed");
+        }
+        claim.verify(platform.verifier(), trust.federation(), charter, nowMillis);
         return Ciphers.encrypt(claim.attestation().encryptionKey(), handOverContext(), seed().secret(), platform);
     }
 

@@ -6,9 +6,13 @@ import io.nxbft.core.host.Halted;
 import io.nxbft.core.host.Outbox;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Stored;
+import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Founding;
 import io.nxbft.internal.federation.Lineage;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -21,6 +25,8 @@ public final class Chain {
 
     private final Outbox out;
     private final NavigableMap<Long, Certificate> certificates = new TreeMap<>();
+    private final SignedFoundings signed;
+
     private Lineage lineage;
     private @Nullable Certificate newest;
     private long floor;
@@ -30,6 +36,8 @@ public final class Chain {
         out = self.out();
         lineage = self.identity().lineage();
         NavigableMap<Long, Certificate> known = stored(stored);
+        signed = new SignedFoundings(out, stored);
+        requireOneFounding(known.values(), lineage);
         lineage.changes().forEach(change -> known.putIfAbsent(change.number(), change));
         for (Certificate certificate : known.values()) {
             if (!certificate.record().federation().equals(lineage.federation())) {
@@ -40,6 +48,22 @@ public final class Chain {
             if (accept(certificate) && !stored.blobs().containsKey(BLOB + certificate.number())) {
                 out.store(BLOB + certificate.number(), certificate);
             }
+        }
+    }
+
+    private static void requireOneFounding(Collection<Certificate> stored, Lineage given) {
+        List<Digest> foundings = stored.stream()
+                .map(Certificate::record)
+                .filter(record -> record.federation().equals(given.federation()))
+                .map(EpochRecord::seedCommitment)
+                .toList();
+        Digest exported = given.changes().isEmpty()
+                ? null
+                : given.changes().get(0).record().seedCommitment();
+        if (exported != null && !foundings.isEmpty() && !foundings.contains(exported)) {
+            throw new ConfigurationException("the data folder is from the founding " + Founding.label(foundings.get(0))
+                    + ", but federation.changes is from the founding " + Founding.label(exported)
+                    + "; move away the one that 'nxbft status' does not show for the other members");
         }
     }
 
@@ -74,6 +98,25 @@ public final class Chain {
         return certificates.get(number);
     }
 
+    /** The identity of the founding that this member belongs to, or zero before it has one. */
+    public Digest founding() {
+        return newest == null ? Digest.ZERO : newest.record().seedCommitment();
+    }
+
+    /** Whether this member has a founding, and the records of this one can never be part of its history. */
+    public boolean isForeign(Digest founding) {
+        return newest != null && !founding.equals(founding()) && !allows(founding);
+    }
+
+    public boolean allows(Digest founding) {
+        return signed.contains(founding);
+    }
+
+    /** Lets a higher record of this founding win, as it must once this member signs that founding's first. */
+    public void allow(Digest founding) {
+        signed.add(founding);
+    }
+
     /** Grows whenever a record is added. */
     public long version() {
         return version;
@@ -81,7 +124,7 @@ public final class Chain {
 
     /** Keeps a certificate if it is new and valid. */
     public void add(Certificate certificate) {
-        if (accept(certificate)) {
+        if (!isForeign(certificate.record().seedCommitment()) && accept(certificate)) {
             out.store(BLOB + certificate.number(), certificate);
         }
     }
@@ -89,7 +132,8 @@ public final class Chain {
     /** Keeps the new ones up to the first that is not valid, so that checking them is never wasted for long. */
     void addAll(List<Certificate> answer) {
         for (Certificate certificate : answer) {
-            if (isNew(certificate) && !lineage.certifies(certificate)) {
+            if (isForeign(certificate.record().seedCommitment())
+                    || (isNew(certificate) && !lineage.certifies(certificate))) {
                 return;
             }
             add(certificate);

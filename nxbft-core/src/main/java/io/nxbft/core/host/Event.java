@@ -4,6 +4,7 @@ import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Stance;
 import java.util.List;
 
 /** Something that happened to a replica. Events from one source reach the core in the order in which they happened. */
@@ -40,6 +41,9 @@ public sealed interface Event {
     /** This replica's operator orders a restart without members that are gone for good. */
     record RestartOrdered(List<String> absent) implements Event {}
 
-    /** A quorum of operators has approved a change, which this member should now get ordered. */
+    /** An operator has handed this replica its stance, which is yet to be checked. */
+    record Declared(Stance stance) implements Event {}
+
+    /** A change has got a quorum of approvals in the log of protocol 1. */
     record ChangeApproved(Change change) implements Event {}
 }

@@ -4,9 +4,18 @@ import io.nxbft.enclave.KeyClaim;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Readiness;
+import io.nxbft.internal.federation.Vote;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A request to the protocol itself. It rides in a vertex, and the commit that orders it ends the epoch. */
 public sealed interface Motion extends Encodable {
@@ -14,7 +23,7 @@ public sealed interface Motion extends Encodable {
     boolean isSigned(EpochRecord epoch);
 
     static Motion decode(Decoder in) {
-        return in.bool() ? new Amend(Change.decode(in)) : new Rejoin(KeyClaim.decode(in));
+        return in.bool() ? Amend.decode(in) : new Rejoin(KeyClaim.decode(in));
     }
 
     /** Replaces a member's lost enclave key. */
@@ -30,17 +39,62 @@ public sealed interface Motion extends Encodable {
         }
     }
 
-    /** Moves to the next charter. */
-    record Amend(Change change) implements Motion {
+    /**
+     * Moves to the next charter. One of protocol 1 needs the operators' approvals and carries nothing else.
+     *
+     * @param ready the replicas that have signed their {@link Readiness} for it
+     * @param firstKey the enclave key of the newcomer, if there is one
+     */
+    record Amend(Change change, List<Vote> ready, @Nullable KeyClaim firstKey) implements Motion {
+        public Amend(Change change) {
+            this(change, List.of(), null);
+        }
+
+        static Amend decode(Decoder in) {
+            Change change = Change.decode(in);
+            return change.next().rules().protocol() == 1
+                    ? new Amend(change)
+                    : new Amend(change, Vote.decodeList(in), in.optional(KeyClaim::decode));
+        }
+
         @Override
         public boolean isSigned(EpochRecord epoch) {
             return change.next().revision() <= Lineage.MAX_REVISIONS
-                    && change.isValid(epoch.federation(), epoch.charter());
+                    && change.isValid(epoch.federation(), epoch.charter())
+                    && (change.next().rules().protocol() == 1 || isReady(epoch.federation(), epoch.charter()));
+        }
+
+        /**
+         * The key that the next record lists for the newcomer at once, if any. Else it joins as a member rejoins: every
+         * quorum of that epoch must hold a correct member of this one, or a restart could pass its commits by.
+         */
+        public @Nullable KeyClaim keyToList(Charter current) {
+            return change.next().quorum() - 1 > current.faults() ? firstKey : null;
+        }
+
+        // A released member cannot read this vertex, so it is valid only once no such member is left.
+        private boolean isReady(Digest federation, Charter current) {
+            Charter next = change.next();
+            Set<String> signers = next.signers(Readiness.digest(federation, next.digest()), ready);
+            if (signers.size() < (Change.raisesProtocol(current, next) ? next.size() : next.quorum())) {
+                return false;
+            }
+            Member newcomer = Change.newcomer(current, next);
+            if (newcomer == null || firstKey == null) {
+                return newcomer == null && firstKey == null;
+            }
+            return signers.contains(newcomer.name())
+                    && firstKey.member().equals(newcomer.name())
+                    && firstKey.use().equals(new KeyClaim.Rejoin(VerifyingKey.NONE))
+                    && firstKey.isSigned(federation, next);
         }
 
         @Override
         public void encode(Encoder out) {
             out.bool(true).put(change);
+            if (change.next().rules().protocol() > 1) {
+                out.list(ready).optional(firstKey);
+            }
         }
     }
 }

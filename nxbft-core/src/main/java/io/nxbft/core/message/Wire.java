@@ -54,8 +54,11 @@ public final class Wire {
     // An extension is a foreign frame that goes on with this byte, and then with its place in the next list.
     private static final int EXTENSION_MARK = 0xff;
 
-    private static final List<Kind> EXTENSIONS =
-            List.of(new Kind(ClockReading.class, in -> new ClockReading(in.i64())));
+    private static final List<Kind> EXTENSIONS = List.of(
+            new Kind(ClockReading.class, in -> new ClockReading(in.i64())),
+            new Kind(Bulletin.class, Bulletin::decode),
+            new Kind(Stances.class, Stances::decode),
+            new Kind(SeatTaken.class, SeatTaken::decode));
 
     private Wire() {}
 

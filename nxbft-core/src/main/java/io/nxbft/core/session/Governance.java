@@ -1,33 +1,33 @@
 package io.nxbft.core.session;
 
 import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Principal;
 import io.nxbft.api.StateMachine;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Software;
 import io.nxbft.internal.federation.Vote;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The replicated state of the federation's own affairs: proposed changes, and revoked client certificates. */
+/** The replicated state of the federation's own affairs: revoked client certificates, and protocol 1's proposals. */
 public final class Governance implements Encodable {
-    static final int MAX_BYTES = 64 << 20;
+    // The revocations of former members stay until they expire, in case those come back.
+    static final int MAX_BYTES = 1 << 30;
 
     private static final int OPEN_PER_MEMBER = 2;
-    private static final int REVOKED_PER_MEMBER = 10_000;
 
     /** A certificate, by its issuer and its serial number. */
     public record Revoked(String operator, Bytes serial) {}
@@ -37,34 +37,75 @@ public final class Governance implements Encodable {
      *
      * @param approved a change that has its quorum, which the core should get ordered
      */
-    public record View(@Nullable Change approved, Set<Revoked> revoked) {}
+    public record View(@Nullable Change approved, List<Change> open, Set<Revoked> revoked) {
+        public static final View NOTHING = new View(null, List.of(), Set.of());
+    }
 
     private final List<Change> open = new ArrayList<>();
-    private final Map<Revoked, Long> revokedUntilMillis = new LinkedHashMap<>();
-    private View view = new View(null, Set.of());
+    private final Revocations revocations = new Revocations();
+    private View view = View.NOTHING;
+    private boolean changed;
+    private int quorum;
+    private byte @Nullable [] agenda;
 
+    /** Whether this is an operator itself, which calls with its replica's certificate. */
+    public static boolean isOperator(Principal principal) {
+        return principal.name().equals(principal.operator());
+    }
+
+    /** It is made when asked for, which is once a commit, however many decrees that held. */
     View view() {
+        if (changed) {
+            changed = false;
+            Change approved = open.stream()
+                    .filter(change -> change.approvals().size() >= quorum)
+                    .findFirst()
+                    .orElse(null);
+            View next = new View(approved, List.copyOf(open), revocations.copy());
+            view = next.equals(view) ? view : next;
+        }
         return view;
     }
 
     /** Proposals lapse with the charter that they were made to. */
     void begin(Charter charter) {
         open.removeIf(change -> change.next().revision() != charter.revision() + 1);
-        publish(charter);
+        quorum = charter.quorum();
+        changed = true;
+        agenda = null;
     }
 
     byte[] execute(ByteBuffer command, EpochRecord epoch, long timeMillis) {
         byte[] bytes = new byte[command.remaining()];
         command.get(bytes);
         Decree decree = Decoder.whole(bytes, Decree::decode);
-        if (decree instanceof Decree.Approve approval) {
-            approve(approval, epoch);
-            publish(epoch.charter());
+        if (epoch.charter().rules().protocol() == 1) {
+            executeAsReleased(decree, epoch, timeMillis);
         } else if (decree instanceof Decree.Revoke revocation) {
             revoke(revocation, epoch, timeMillis);
-            publish(epoch.charter());
+        } else if (decree instanceof Decree.Approve) {
+            throw new CommandFailedException("approvals no longer pass through the log; use 'nxbft change' of release "
+                    + Software.RELEASE + " or later");
         }
-        return new Decree.Agenda(epoch.charter(), open).toBytes();
+        if (agenda == null) {
+            agenda = new Decree.Agenda(epoch.charter(), open).toBytes();
+        }
+        return agenda;
+    }
+
+    private void executeAsReleased(Decree decree, EpochRecord epoch, long timeMillis) {
+        if (decree instanceof Decree.Approve approval) {
+            if (approval.next().rules().protocol() > 1) {
+                throw new MalformedException("the first release cannot read this charter");
+            }
+            approve(approval, epoch);
+            changed = true;
+            agenda = null;
+        } else if (decree instanceof Decree.Revoke revocation) {
+            Revoked certificate = check(revocation, epoch, timeMillis);
+            requireRoom(certificate.operator);
+            revocations.put(certificate, revocation.expiresMillis());
+        }
     }
 
     private void approve(Decree.Approve approval, EpochRecord epoch) {
@@ -107,21 +148,34 @@ public final class Governance implements Encodable {
         open.add(change);
     }
 
+    // Anyone may send a revocation again, so that must neither fail, nor shorten it, nor bring back an expired one.
     private void revoke(Decree.Revoke revocation, EpochRecord epoch, long timeMillis) {
-        Vote vote = revocation.vote();
+        Revoked certificate = check(revocation, epoch, timeMillis);
+        Long known = revocations.untilMillis(certificate);
+        if (revocation.expiresMillis() < (known == null ? timeMillis : known)) {
+            return;
+        }
+        if (known == null) {
+            requireRoom(certificate.operator);
+        }
+        revocations.put(certificate, revocation.expiresMillis());
+    }
+
+    private Revoked check(Decree.Revoke revocation, EpochRecord epoch, long timeMillis) {
         requireSigned(
-                vote,
+                revocation.vote(),
                 epoch.charter(),
                 Decree.Revoke.digest(epoch.federation(), revocation.serial(), revocation.expiresMillis()));
-        revokedUntilMillis.values().removeIf(until -> until < timeMillis);
-        if (revokedUntilMillis.keySet().stream()
-                        .filter(known -> known.operator.equals(vote.member()))
-                        .count()
-                >= REVOKED_PER_MEMBER) {
+        revocations.expire(timeMillis);
+        changed = true;
+        return new Revoked(revocation.vote().member(), revocation.serial());
+    }
+
+    private void requireRoom(String operator) {
+        if (revocations.countOf(operator) >= Decree.Revoke.MAX_PER_MEMBER) {
             throw new CommandFailedException(
-                    vote.member() + " has revoked 10,000 unexpired certificates, which is the limit");
+                    operator + " has revoked 10,000 unexpired certificates, which is the limit");
         }
-        revokedUntilMillis.put(new Revoked(vote.member(), revocation.serial()), revocation.expiresMillis());
     }
 
     private static void requireSigned(Vote vote, Charter charter, Digest digest) {
@@ -135,29 +189,15 @@ public final class Governance implements Encodable {
         return change.approvals().get(0).member();
     }
 
-    private void publish(Charter charter) {
-        Change approved = open.stream()
-                .filter(change -> change.approvals().size() >= charter.quorum())
-                .findFirst()
-                .orElse(null);
-        View next = new View(approved, Set.copyOf(revokedUntilMillis.keySet()));
-        view = next.equals(view) ? view : next;
-    }
-
     static Governance decode(Decoder in) {
         Governance governance = new Governance();
         governance.open.addAll(in.list(Decree.Agenda.MAX_OPEN, Change::decode));
-        for (int left = in.varint(); left > 0; left--) {
-            Revoked revoked = new Revoked(Member.decodeName(in), Bytes.decode(in, Decree.Revoke.MAX_SERIAL_BYTES));
-            governance.revokedUntilMillis.put(revoked, in.i64());
-        }
+        governance.revocations.read(in);
         return governance;
     }
 
     @Override
     public void encode(Encoder out) {
-        out.list(open).varint(revokedUntilMillis.size());
-        revokedUntilMillis.forEach((revoked, until) ->
-                out.text(revoked.operator).put(revoked.serial).i64(until));
+        out.list(open).put(revocations);
     }
 }

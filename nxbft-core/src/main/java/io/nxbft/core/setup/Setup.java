@@ -50,6 +50,7 @@ public final class Setup {
 
     private final Self self;
     private final Peers peers;
+    private final Chain chain;
     private final Attempts attempts;
     private final SeedKeeper seed;
     private final Ballot ballot;
@@ -69,6 +70,7 @@ public final class Setup {
     public Setup(Self self, Peers peers, Chain chain, Attempts attempts, SeedKeeper seed) {
         this.self = self;
         this.peers = peers;
+        this.chain = chain;
         this.attempts = attempts;
         this.seed = seed;
         this.ballot = new Ballot(self, chain, Origin.Kind.SETUP);
@@ -202,6 +204,7 @@ public final class Setup {
                 .combineSeed(
                         fromAll(shares).stream().map(Message.SetupShare::share).toList());
         seed.keep(attempt, commitment);
+        chain.allow(commitment);
         List<VerifyingKey> keys =
                 agreed.stream().map(claim -> claim.attestation().key()).toList();
         Origin origin = new Origin(Origin.Kind.SETUP, 0, List.of());

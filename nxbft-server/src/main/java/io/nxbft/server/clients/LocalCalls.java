@@ -21,13 +21,16 @@ public final class LocalCalls {
     private final ExecutionWorker execution;
     private final @Nullable Followers followers;
     private final ReplicaConfig.Follow follow;
+    private final GovernanceCalls governance;
     private final AtomicLong queryBytes = new AtomicLong();
 
     public LocalCalls(
             Supplier<String> status,
             ExecutionWorker execution,
             @Nullable Followers followers,
-            ReplicaConfig.Follow follow) {
+            ReplicaConfig.Follow follow,
+            GovernanceCalls governance) {
+        this.governance = governance;
         this.status = status;
         this.execution = execution;
         this.followers = followers;
@@ -39,6 +42,7 @@ public final class LocalCalls {
             case STATUS ->
                 result.accept(ClientMessage.Return.because(call.id(), ClientMessage.Return.Code.DONE, status.get()));
             case QUERY -> query(principal, call, result);
+            case GOVERN -> governance.answer(principal, call, result);
             case FOLLOW -> {
                 if (followers != null && follow.allows(principal)) {
                     followers.page(call.id(), Decoder.whole(call.argument(), Decoder::i64), result);

@@ -5,6 +5,7 @@ import io.nxbft.core.Status;
 import io.nxbft.core.host.Finding;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Software;
 import io.nxbft.server.http.JsonWriter;
 import java.util.List;
 import java.util.Map;
@@ -25,31 +26,54 @@ public final class StatusJson {
         Charter charter = readings.charter();
         Finding obstacle = readings.diagnosis().obstacle();
         return JsonWriter.object(
-                "member", member,
-                "state", status.state(),
-                "epoch", status.epoch(),
-                "executed", readings.executed().position(),
-                "historyDigest", readings.executed().history(),
-                "waitingFor", status.waitingFor(),
-                "enclave", charter.policy().platform(),
-                "enclaveNote", enclaveNote(charter.policy().platform()),
-                "cause", obstacle == null ? "" : obstacle.cause(),
-                "detail", status.detail(),
-                "advice", obstacle == null ? "" : obstacle.remedy(),
+                "member",
+                member,
+                "state",
+                status.state(),
+                "epoch",
+                status.epoch(),
+                "executed",
+                readings.executed().position(),
+                "historyDigest",
+                readings.executed().history(),
+                "waitingFor",
+                status.waitingFor(),
+                "enclave",
+                charter.policy().platform(),
+                "enclaveNote",
+                enclaveNote(charter.policy().platform()),
+                "cause",
+                obstacle == null ? "" : obstacle.cause(),
+                "detail",
+                status.detail(),
+                "advice",
+                obstacle == null ? "" : obstacle.remedy(),
                 "findings",
-                        readings.diagnosis().findings().stream()
-                                .map(StatusJson::finding)
-                                .toList(),
-                "federation", charter.name(),
-                "fingerprint", fingerprint,
-                "revision", charter.revision(),
-                "application", charter.application(),
-                "quorum", charter.quorum(),
-                "round", status.round(),
+                readings.diagnosis().findings().stream()
+                        .map(StatusJson::finding)
+                        .toList(),
+                "federation",
+                charter.name(),
+                "fingerprint",
+                fingerprint,
+                "revision",
+                charter.revision(),
+                "release",
+                Software.RELEASE,
+                "protocol",
+                charter.rules().protocol(),
+                "ordering",
+                charter.rules().ordering(),
+                "principals",
+                charter.rules().principals(),
+                "application",
+                charter.application(),
+                "quorum",
+                charter.quorum(),
+                "round",
+                status.round(),
                 "members",
-                        status.members().stream()
-                                .map(peer -> peer(peer, status))
-                                .toList());
+                status.members().stream().map(peer -> peer(peer, status)).toList());
     }
 
     static Map<String, Object> picture(DagView picture) {
@@ -67,11 +91,18 @@ public final class StatusJson {
 
     private static Map<String, Object> peer(Status.Peer peer, Status status) {
         return JsonWriter.object(
-                "name", peer.name(),
-                "reachable", peer.live(),
-                "signing", peer.live() && peer.hasKey(),
-                "epoch", peer.epoch(),
-                "lagRounds", Math.max(0, status.round() - peer.round()));
+                "name",
+                peer.name(),
+                "release",
+                peer.release(),
+                "reachable",
+                peer.live(),
+                "signing",
+                peer.live() && peer.hasKey(),
+                "epoch",
+                peer.epoch(),
+                "lagRounds",
+                Math.max(0, status.round() - peer.round()));
     }
 
     private static Map<String, Object> finding(Finding finding) {

@@ -1,16 +1,20 @@
 package io.nxbft.server.node;
 
 import io.netty.channel.EventLoopGroup;
+import io.nxbft.internal.federation.Survey;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.clients.AdmissionWindow;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.ClientPort;
 import io.nxbft.server.clients.Followers;
+import io.nxbft.server.clients.GovernanceCalls;
 import io.nxbft.server.clients.LocalCalls;
 import io.nxbft.server.clients.Receipts;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.http.HttpPort;
 import io.nxbft.server.monitor.Monitor;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
 /** The parts that face clients: admission, local calls and the two ports. */
 final class ClientSide {
@@ -26,14 +30,17 @@ final class ClientSide {
             ClientAccess access,
             Receipts receipts,
             Monitor monitor,
-            ExecutionSide executing) {
+            ExecutionSide executing,
+            Supplier<CompletableFuture<Survey>> surveys) {
         ReplicaConfig config = around.config();
         window = new AdmissionWindow(
                 config.core().admissionBytes(), executing.machine, around.inbox(), receipts, monitor.traffic());
         Followers followers = executing.journal == null
                 ? null
                 : around.life().own(new Followers(executing.journal, around.threads()));
-        LocalCalls calls = new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow());
+        GovernanceCalls governance = new GovernanceCalls(around.inbox(), surveys, executing::governance, group);
+        LocalCalls calls =
+                new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow(), governance);
         Tls tls = access.tls(around.folder().credentials());
         clients = new ClientPort(group, config.ports(), tls, access, window, calls);
         http = new HttpPort(group, config.ports(), tls, access, window, calls);

@@ -30,6 +30,8 @@ final class ExecutionSide {
     private final ClientAccess access;
     private final Receipts receipts;
 
+    private volatile Governance.View governance = Governance.View.NOTHING;
+
     ExecutionSide(Surroundings around, DataFolder data, DiskWorker disk, ClientAccess access, Receipts receipts)
             throws IOException {
         this.around = around;
@@ -45,6 +47,10 @@ final class ExecutionSide {
                         machine, disk, journal, around.threads(), around.inbox()::post, new Observer()));
     }
 
+    Governance.View governance() {
+        return governance;
+    }
+
     private final class Observer implements ExecutionWorker.Observer {
         @Override
         public void entering(EpochRecord epoch) {
@@ -58,6 +64,7 @@ final class ExecutionSide {
 
         @Override
         public void governed(Governance.View view) {
+            governance = view;
             access.setRevoked(view.revoked());
             if (view.approved() != null) {
                 around.inbox().post(new Event.ChangeApproved(view.approved()));

@@ -11,7 +11,10 @@ import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Verifiers;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Founding;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Survey;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.Receipts;
@@ -85,11 +88,12 @@ public final class Node {
                     config, around.folder().credentials(), lineage.founding(), group, inbox, receipts::onWitness);
             disk = life.own(new DiskWorker(data, threads, inbox::post, peers::send, inbox.diskBacklog()));
             executing = new ExecutionSide(around, data, disk, access, receipts);
-            serving = new ClientSide(around, group, access, receipts, monitor, executing);
+            serving = new ClientSide(around, group, access, receipts, monitor, executing, this::survey);
             EffectRouter router =
                     new EffectRouter(around, peers, disk, executing.worker, access, serving, () -> close(true));
             protocol = life.own(new ProtocolLoop(core, inbox, threads, router::perform, this::onStatus));
             List.of(peers, serving.clients.listener(), serving.http.listener()).forEach(life::own);
+            around.telemetry().field("founding", this::founding);
             around.findings().whenChanged(this::updateReadiness);
             protocol.start();
             monitor.start();
@@ -176,6 +180,15 @@ public final class Node {
 
     private CompletableFuture<DagView> picture() {
         return protocol.picture();
+    }
+
+    private CompletableFuture<Survey> survey() {
+        return protocol.survey();
+    }
+
+    private String founding() {
+        EpochRecord newest = peers.newest();
+        return newest == null ? "" : Founding.label(newest.seedCommitment());
     }
 
     private void sendWitness(String peer, Message.Witness witness) {

@@ -8,6 +8,7 @@ import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.host.Moment;
 import io.nxbft.core.host.Peers;
+import io.nxbft.internal.federation.Survey;
 import io.nxbft.server.threads.Inbox;
 import io.nxbft.server.threads.Threads;
 import java.util.List;
@@ -16,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +32,8 @@ final class ProtocolLoop implements AutoCloseable {
     private final Consumer<Status> onState;
     private final Thread thread;
     private final long originNanos = System.nanoTime();
-    private final AtomicReference<@Nullable CompletableFuture<DagView>> wantedPicture = new AtomicReference<>();
+    private final Question<DagView> picture = new Question<>(Protocol::picture);
+    private final Question<Survey> survey = new Question<>(Protocol::survey);
 
     private volatile View view;
     private volatile boolean closed;
@@ -63,10 +66,11 @@ final class ProtocolLoop implements AutoCloseable {
     }
 
     CompletableFuture<DagView> picture() {
-        CompletableFuture<DagView> wanted =
-                wantedPicture.updateAndGet(open -> open != null ? open : new CompletableFuture<>());
-        inbox.wake();
-        return Objects.requireNonNull(wanted).copy();
+        return picture.ask();
+    }
+
+    CompletableFuture<Survey> survey() {
+        return survey.ask();
     }
 
     @Override
@@ -79,10 +83,8 @@ final class ProtocolLoop implements AutoCloseable {
     private void run() {
         while (!closed) {
             step(inbox.take(Math.min(core.wakeAtMillis() - steadyMillis(), Peers.RESTING_BEAT_MILLIS)));
-            CompletableFuture<DagView> wanted = wantedPicture.get() == null ? null : wantedPicture.getAndSet(null);
-            if (wanted != null) {
-                wanted.complete(core.picture());
-            }
+            picture.answer();
+            survey.answer();
         }
     }
 
@@ -102,5 +104,28 @@ final class ProtocolLoop implements AutoCloseable {
 
     private long steadyMillis() {
         return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - originNanos);
+    }
+
+    /** What other threads ask of the core. One answer after a step serves all who wait. */
+    private final class Question<T> {
+        private final Function<Protocol, T> source;
+        private final AtomicReference<@Nullable CompletableFuture<T>> open = new AtomicReference<>();
+
+        Question(Function<Protocol, T> source) {
+            this.source = source;
+        }
+
+        CompletableFuture<T> ask() {
+            CompletableFuture<T> wanted = open.updateAndGet(known -> known != null ? known : new CompletableFuture<>());
+            inbox.wake();
+            return Objects.requireNonNull(wanted).copy();
+        }
+
+        void answer() {
+            CompletableFuture<T> wanted = open.get() == null ? null : open.getAndSet(null);
+            if (wanted != null) {
+                wanted.complete(source.apply(core));
+            }
+        }
     }
 }

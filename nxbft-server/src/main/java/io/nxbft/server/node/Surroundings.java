@@ -3,6 +3,7 @@ package io.nxbft.server.node;
 import io.nxbft.api.Service;
 import io.nxbft.core.host.Identity;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Software;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
@@ -28,10 +29,12 @@ record Surroundings(
         OperatorFolder folder = new OperatorFolder(path);
         ReplicaConfig config = ReplicaConfig.read(path);
         Lineage lineage = FederationFile.readLineage(folder.credentials().federation());
-        Identity identity = new Identity(config.name(), lineage, new ReplicaKeys(folder));
+
         Service service = given != null
                 ? given
                 : Services.find(lineage.newest().application().name(), config.jar());
+        Identity identity =
+                new Identity(config.name(), lineage, new ReplicaKeys(folder), Software.with(service.versions()));
         return new Surroundings(
                 folder,
                 config,

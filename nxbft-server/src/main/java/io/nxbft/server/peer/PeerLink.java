@@ -11,6 +11,8 @@ import io.nxbft.net.config.Differences;
 import io.nxbft.net.connection.Connection;
 import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
+import java.security.GeneralSecurityException;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /** One connection to one peer. Frames are decoded, hashed and verified here, off the protocol's thread. */
@@ -19,15 +21,18 @@ final class PeerLink extends Connection {
     // A flood of small vertices must not keep this thread from the other links. The core checks the rest.
     private static final int CHECKS_PER_READ = 32;
 
+    private final Tls tls;
     private final PeerNetwork network;
     private final @Nullable String dialled;
     private String peer = "";
     private boolean greeted;
     private int framesInRead;
+    private @Nullable Long refusedAtNanos;
     private volatile long heardAtNanos = System.nanoTime();
 
     PeerLink(Channel channel, Tls tls, PeerNetwork network, @Nullable String dialled) {
         super(channel, tls, Wire.MAX_FRAME_BYTES);
+        this.tls = tls;
         this.network = network;
         this.dialled = dialled;
         channel.config().setWriteBufferWaterMark(QUEUE_BYTES);
@@ -39,6 +44,24 @@ final class PeerLink extends Connection {
 
     long silentNanos() {
         return System.nanoTime() - heardAtNanos;
+    }
+
+    /** Notes that another link was refused for this one, and returns whether this was heard since an earlier refusal. */
+    boolean outlivesRefusal() {
+        if (refusedAtNanos == null) {
+            refusedAtNanos = System.nanoTime();
+        }
+        return heardAtNanos - refusedAtNanos > 0;
+    }
+
+    /** Whether its certificate still holds, now that the members may have changed. Only its own thread may ask. */
+    boolean isStillTrusted() {
+        try {
+            return channel().isActive()
+                    && tls.identify(channel()).principal().operator().equals(peer);
+        } catch (GeneralSecurityException | SSLException e) {
+            return false;
+        }
     }
 
     void setReading(boolean reading) {

@@ -6,7 +6,9 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Event;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.SeatTaken;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.message.Wire;
 import io.nxbft.internal.federation.Address;
@@ -44,6 +46,9 @@ public final class PeerNetwork implements AutoCloseable {
 
     // Heartbeats come more than once a second, so this long a silence is a dead path or a frozen process.
     private static final long DEAD_SECONDS = 10;
+    // A link that was heard this lately is not given up for another one.
+    private static final long HEARD_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * Peers.RESTING_BEAT_MILLIS);
+
     private static final int LINK_EVENT_WEIGHT = 256;
 
     private final String name;
@@ -53,6 +58,7 @@ public final class PeerNetwork implements AutoCloseable {
     private final Inbox inbox;
 
     private final BiConsumer<String, Message.Witness> witnesses;
+
     private final Tls dialling;
     private final Listener listener;
     private final Warnings warnings = new Warnings(LOG);
@@ -95,6 +101,11 @@ public final class PeerNetwork implements AutoCloseable {
 
     public long sentMessages() {
         return sentMessages.sum();
+    }
+
+    /** The newest record that the core has told of. */
+    public @Nullable EpochRecord newest() {
+        return newest;
     }
 
     public void meet(Effect.Meet meet) {
@@ -149,8 +160,14 @@ public final class PeerNetwork implements AutoCloseable {
     }
 
     synchronized void opened(PeerLink link) {
-        if (cutOff.contains(link.peer())) {
+        // It may have been removed since its handshake.
+        if (cutOff.contains(link.peer()) || !link.isStillTrusted()) {
             link.close("");
+            return;
+        }
+        PeerLink seated = links.get(link.peer());
+        if (seated != null && seated.channel().isActive() && seated.silentNanos() < HEARD_NANOS) {
+            refuseSecond(link, seated);
             return;
         }
         PeerLink earlier = links.put(link.peer(), link);
@@ -159,6 +176,18 @@ public final class PeerNetwork implements AutoCloseable {
         }
         inbox.add(link.peer(), new Event.Connected(link.peer()), LINK_EVENT_WEIGHT);
         inbox.wake();
+    }
+
+    // A peer that reconnects has left its old link, so only one that is heard there in between is running twice.
+    private void refuseSecond(PeerLink link, PeerLink seated) {
+        if (!seated.outlivesRefusal()) {
+            link.close("");
+            return;
+        }
+        String other = String.valueOf(seated.channel().remoteAddress());
+        link.send(Wire.encode(new SeatTaken(other)));
+        link.close("a second process at " + link.channel().remoteAddress() + " has its keys, while the one at " + other
+                + " is still running");
     }
 
     synchronized void closed(PeerLink link, @Nullable String peer, String cause) {
@@ -230,14 +259,25 @@ public final class PeerNetwork implements AutoCloseable {
         frame.release();
     }
 
-    private void redial() {
+    private synchronized void redial() {
         Map<String, Address> wanted = new HashMap<>();
         peers.stream()
                 .filter(peer -> !cutOff.contains(peer.name()))
                 .forEach(peer -> wanted.put(peer.name(), peer.peers()));
-        links.values().stream()
-                .filter(link -> !wanted.containsKey(link.peer()))
-                .forEach(link -> link.channel().close());
+        for (PeerLink link : links.values()) {
+            boolean listed = wanted.containsKey(link.peer());
+            Runnable review = () -> {
+                if (!listed || !link.isStillTrusted()) {
+                    link.channel().close();
+                }
+            };
+            // At once where it can be, so that nothing that is sent later reaches a former member.
+            if (link.channel().eventLoop().inEventLoop()) {
+                review.run();
+            } else {
+                link.channel().eventLoop().execute(review);
+            }
+        }
         Map.copyOf(dialers).forEach((peer, dialer) -> {
             if (!dialer.address().equals(wanted.get(peer))) {
                 dialer.stop();

@@ -17,6 +17,9 @@ import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Software;
+import io.nxbft.internal.federation.Stance;
+import io.nxbft.internal.federation.Survey;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Violation;
 import java.util.Arrays;
@@ -44,6 +47,7 @@ public final class Replica {
     private int diskMillis = 1;
     private int executorMillis;
     private int raceMillis;
+    private List<String> versions = List.of("1");
     private boolean firstRelease;
     private boolean diskFull;
     private boolean hasLostData;
@@ -77,7 +81,12 @@ public final class Replica {
     public void start() {
         if (host == null && !retired) {
             trace("starts");
-            host = new Host(cluster, this, new Identity(name, cluster.lineageFor(this), listed -> key), platform);
+            Identity.Keys keys = listed -> listed.equals(key.verifyingKey()) ? key : null;
+            host = new Host(
+                    cluster,
+                    this,
+                    new Identity(name, cluster.lineageFor(this), keys, Software.with(versions)),
+                    platform);
             cluster.network().attach(name, host);
         }
     }
@@ -173,6 +182,22 @@ public final class Replica {
     /** The vertices of an epoch that its process has taken in, each after its history. */
     public List<SignedVertex> held(long epoch) {
         return host == null ? List.of() : host.storage.held(epoch);
+    }
+
+    /** Hands it an operator's stance, which the first release does not take. */
+    public void declare(Stance stance) {
+        if (host != null && !firstRelease) {
+            host.post(new Event.Declared(stance));
+        }
+    }
+
+    public Survey survey() {
+        return host().core.survey();
+    }
+
+    /** The application's versions that it can run from its next start on. */
+    public void deploy(String... applicationVersions) {
+        versions = List.of(applicationVersions);
     }
 
     /** Whether it runs the first release, as far as its peers can tell. Changing that stops the process. */

@@ -6,6 +6,7 @@ import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Stance;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.SessionId;
@@ -87,7 +88,25 @@ public final class Operators {
         return true;
     }
 
+    /** The operator approves these charters and no others, and tells one replica. */
+    public void declare(Replica operator, Replica through, Charter... approved) {
+        through.declare(Stance.sign(
+                cluster.referee().lineage(),
+                cluster.scheduler().nowMillis() * 1000 + ++sequence % 1000,
+                List.of(approved),
+                digest -> new Vote(operator.name(), operator.key().sign(digest))));
+    }
+
     private void approve(Charter current, Charter next) {
+        if (next.rules().protocol() == 1) {
+            approveInLog(current, next);
+        }
+        for (String name : cluster.dice().some(current.names(), current.quorum())) {
+            declare(cluster.replica(name), cluster.replica(cluster.dice().pick(current.names())), next);
+        }
+    }
+
+    private void approveInLog(Charter current, Charter next) {
         Digest approval = Change.approval(cluster.referee().lineage().federation(), current, next);
         String through = cluster.dice().pick(current.names());
         long floor = sequence;

@@ -86,7 +86,9 @@ public sealed interface ClientMessage extends Encodable {
         public enum Kind {
             STATUS,
             QUERY,
-            FOLLOW
+            FOLLOW,
+            /** An operator asks for a {@link Briefing}, and may hand over its stance. */
+            GOVERN
         }
 
         @Override

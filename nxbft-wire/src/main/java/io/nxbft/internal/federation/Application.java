@@ -6,7 +6,7 @@ import io.nxbft.internal.codec.Encoder;
 
 /** The state machine that every member must run. */
 public record Application(String name, String version) implements Encodable {
-    private static final int MAX_LENGTH = 128;
+    static final int MAX_LENGTH = 128;
 
     public Application {
         if (name.isEmpty() || version.isEmpty() || Math.max(name.length(), version.length()) > MAX_LENGTH) {

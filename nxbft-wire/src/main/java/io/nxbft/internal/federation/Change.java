@@ -35,13 +35,47 @@ public record Change(Charter next, List<Vote> approvals) implements Encodable {
         if (next.policy().platform() != current.policy().platform()) {
             return "the platform cannot change, since the seed would pass between them";
         }
-        // Quorums of two charters overlap only if these differ in one seat.
-        long seats = Stream.concat(current.members().stream(), next.members().stream())
+        List<String> moved = Stream.concat(current.members().stream(), next.members().stream())
                 .map(Member::name)
                 .distinct()
                 .filter(name -> !keepsSeat(current, next, name))
-                .count();
-        return seats > 1 ? "it adds, removes or rekeys more than one member" : null;
+                .toList();
+        if (raisesProtocol(current, next) && !moved.isEmpty()) {
+            return "the protocol and the members cannot change together";
+        }
+        // Those who keep their seats and make a quorum of the next charter must include a correct member of this one.
+        boolean replaces = current.rules().protocol() > 1
+                && moved.size() == 2
+                && next.size() == current.size()
+                && newcomer(current, next) != null;
+        if (moved.size() > 1 && !replaces) {
+            return "it adds, removes or rekeys more than one member";
+        }
+        return current.rules().protocol() > 1 ? nameClash(current, next) : null;
+    }
+
+    public static boolean raisesProtocol(Charter current, Charter next) {
+        return next.rules().protocol() > current.rules().protocol();
+    }
+
+    /** The member that only the next charter has, if any. */
+    public static @Nullable Member newcomer(Charter current, Charter next) {
+        return next.members().stream()
+                .filter(member -> !current.has(member.name()))
+                .findFirst()
+                .orElse(null);
+    }
+
+    /** Why the newcomer's name would be mistaken for a member's, or null. */
+    public static @Nullable String nameClash(Charter current, Charter next) {
+        Member newcomer = newcomer(current, next);
+        return newcomer == null
+                ? null
+                : next.names().stream()
+                        .filter(name -> current.has(name) && name.equalsIgnoreCase(newcomer.name()))
+                        .map(name -> "the names " + name + " and " + newcomer.name() + " differ only in case")
+                        .findFirst()
+                        .orElse(null);
     }
 
     private static boolean keepsSeat(Charter current, Charter next, String name) {

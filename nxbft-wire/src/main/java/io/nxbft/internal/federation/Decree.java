@@ -28,7 +28,7 @@ public sealed interface Decree extends Encodable {
         }
     }
 
-    /** Approves the next charter. The first approval proposes it. */
+    /** Approves the next charter under protocol 1. The first approval proposes it. Later protocols use a {@link Stance}. */
     record Approve(Charter next, Vote vote) implements Decree {
         @Override
         public void encode(Encoder out) {
@@ -39,6 +39,7 @@ public sealed interface Decree extends Encodable {
     /** Withdraws one of the signer's own client certificates, until it would have expired anyway. */
     record Revoke(Bytes serial, long expiresMillis, Vote vote) implements Decree {
         public static final int MAX_SERIAL_BYTES = 21;
+        public static final int MAX_PER_MEMBER = 10_000;
 
         public static Digest digest(Digest federation, Bytes serial, long expiresMillis) {
             return Digest.of(Purpose.REVOCATION.in(federation).put(serial).i64(expiresMillis));

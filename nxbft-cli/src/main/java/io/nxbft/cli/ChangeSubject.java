@@ -1,0 +1,119 @@
+package io.nxbft.cli;
+
+import io.nxbft.api.ConfigurationException;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.VerifyingKey;
+import io.nxbft.internal.federation.Address;
+import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.FederationFile;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Option;
+
+/** The one thing that a proposal changes. */
+final class ChangeSubject {
+    @Option(names = "--add", paramLabel = "CARD", description = "Add the member of this card.")
+    @Nullable
+    Path card;
+
+    @Option(names = "--remove", paramLabel = "NAME", description = "Remove a member.")
+    @Nullable
+    String removed;
+
+    @Option(
+            names = "--replace",
+            arity = "2",
+            paramLabel = "NAME CARD",
+            hideParamSyntax = true,
+            description = "Give a member's seat to the member of this card, in one step.")
+    List<String> replaced = new ArrayList<>();
+
+    @Option(names = "--rotate-key", description = "Make a new replica key for this operator, and move to it.")
+    boolean rotate;
+
+    @Option(
+            names = "--address",
+            arity = "3",
+            paramLabel = "HOST:PORT",
+            description = "This member's new addresses for peers, clients and HTTP.")
+    List<String> addresses = new ArrayList<>();
+
+    @Option(
+            names = "--application-version",
+            paramLabel = "V",
+            description = "Move to a version that all members have deployed.")
+    @Nullable
+    String version;
+
+    @Option(
+            names = "--measurements",
+            split = ",",
+            paramLabel = "HEX",
+            description = "The enclave measurements to allow from now on.")
+    List<String> measurements = new ArrayList<>();
+
+    @Option(
+            names = "--accept-tcb",
+            split = ",",
+            paramLabel = "STATUS",
+            description = "The TCB states to accept from now on, besides UpToDate.")
+    List<String> tcbStates = new ArrayList<>();
+
+    @ArgGroup(exclusive = false)
+    @Nullable
+    RuleOptions rules;
+
+    Charter apply(Charter current, OperatorOptions operator) {
+        if (rules != null) {
+            return rules.apply(current.next(current.members(), current.application(), current.policy()));
+        }
+        List<Member> members = new ArrayList<>(current.members());
+        Application application = current.application();
+        AttestationPolicy policy = current.policy();
+        if (card != null) {
+            members.add(FederationFile.readCard(card));
+        } else if (!replaced.isEmpty()) {
+            members.set(members.indexOf(current.member(replaced.get(0))), successor(current));
+        } else if (removed != null) {
+            members.remove(current.member(removed));
+        } else if (version != null) {
+            application = new Application(application.name(), version);
+        } else if (!measurements.isEmpty()) {
+            List<Digest> allowed =
+                    measurements.stream().map(FederationFile::digest).toList();
+            policy = new AttestationPolicy(policy.platform(), allowed, policy.tcbStates(), policy.root());
+        } else if (!tcbStates.isEmpty()) {
+            List<String> allowed = SgxOptions.tcbStates(tcbStates);
+            policy = new AttestationPolicy(policy.platform(), policy.measurements(), allowed, policy.root());
+        } else {
+            Member own = current.member(operator.name());
+            List<Address> at = rotate
+                    ? List.of(own.peers(), own.clients(), own.http())
+                    : addresses.stream().map(Address::parse).toList();
+            VerifyingKey key = rotate ? operator.folder().addReplicaKey() : own.replicaKey();
+            members.set(
+                    members.indexOf(own),
+                    new Member(own.name(), key, own.authority(), at.get(0), at.get(1), at.get(2)));
+        }
+        return current.next(members, application, policy);
+    }
+
+    private Member successor(Charter current) {
+        if (replaced.size() > 2) {
+            throw new ConfigurationException("a change replaces one member; propose the next once it has taken effect");
+        }
+        Member successor = FederationFile.readCard(Path.of(replaced.get(1)));
+        if (current.rules().protocol() == 1 && !successor.name().equals(replaced.get(0))) {
+            throw new ConfigurationException(
+                    "under protocol 1 a seat keeps its name; make the card with 'nxbft operator init --name "
+                            + replaced.get(0) + "', or move to protocol 2 first");
+        }
+        return successor;
+    }
+}

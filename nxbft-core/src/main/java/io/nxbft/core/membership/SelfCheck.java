@@ -1,0 +1,132 @@
+package io.nxbft.core.membership;
+
+import io.nxbft.core.epoch.Chain;
+import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.epoch.History;
+import io.nxbft.core.host.Peers;
+import io.nxbft.core.host.Self;
+import io.nxbft.core.message.Message;
+import io.nxbft.core.setup.SeedKeeper;
+import io.nxbft.enclave.KeyClaim;
+import io.nxbft.enclave.RefusedException;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.SigningKey;
+import io.nxbft.internal.crypto.VerifyingKey;
+import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Readiness;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Decides whether this replica is ready for an approved charter, and signs that it is. */
+final class SelfCheck {
+    // Attestation evidence expires, and a change may wait for long.
+    private static final long EVIDENCE_MILLIS = 30_000;
+
+    private final Self self;
+    private final Peers peers;
+    private final Chain chain;
+    private final History history;
+    private final SeedKeeper seed;
+    private final Map<Digest, Readiness> signed = new HashMap<>();
+
+    private @Nullable KeyClaim firstKey;
+    private long renewAtMillis;
+
+    SelfCheck(Self self, Peers peers, Chain chain, History history, SeedKeeper seed) {
+        this.self = self;
+        this.peers = peers;
+        this.chain = chain;
+        this.history = history;
+        this.seed = seed;
+    }
+
+    /** Its word on each of the changes that would have it as a member. Once it is ready, it stays so. */
+    List<Readiness> judge(List<Change> approved) {
+        List<Readiness> words = new ArrayList<>();
+        for (Change change : approved) {
+            if (change.next().has(self.name())) {
+                Readiness known = signed.get(change.next().digest());
+                words.add(known != null ? known : judge(change.next()));
+            }
+        }
+        signed.clear();
+        words.stream().filter(word -> word.signature() != null).forEach(word -> signed.put(word.charter(), word));
+        return words;
+    }
+
+    /** The enclave key that this replica offers as the newcomer of the change. */
+    @Nullable
+    KeyClaim firstKey(Change invitation) {
+        if (firstKey == null
+                || self.nowMillis() >= renewAtMillis
+                || !firstKey.attestation().equals(self.attestation())) {
+            self.attestAgain();
+            renewAtMillis = self.nowMillis() + EVIDENCE_MILLIS;
+            firstKey = self.claim(new KeyClaim.Rejoin(VerifyingKey.NONE), invitation.next());
+        }
+        return firstKey;
+    }
+
+    void askForSeed(Change invitation) {
+        KeyClaim claim =
+                seed.hasSeed() ? null : self.claim(new KeyClaim.FetchSeedAsNewcomer(invitation), invitation.next());
+        if (claim != null) {
+            self.out().broadcast(new Message.Claim(claim));
+        }
+    }
+
+    private Readiness judge(Charter next) {
+        Digest digest = next.digest();
+        SigningKey key = self.identity().keyIn(next);
+        if (key == null) {
+            return new Readiness(digest, null, "does not hold the replica key that the change lists");
+        }
+        String lack = lack(next);
+        return lack != null
+                ? new Readiness(digest, null, lack)
+                : new Readiness(digest, key.sign(Readiness.digest(self.federation(), digest)), "");
+    }
+
+    private @Nullable String lack(Charter next) {
+        String lack = self.identity().software().lack(next);
+        if (lack != null) {
+            return lack;
+        }
+        if (!next.policy().equals(chain.lineage().newest().policy())) {
+            try {
+                self.enclave()
+                        .attest()
+                        .verify(self.verifier(), self.federation(), next, self.name(), self.wallMillis());
+            } catch (RefusedException e) {
+                return "has an enclave that the change would refuse: " + e.getMessage();
+            }
+        }
+        if (!seed.hasSeed()) {
+            return "is waiting for the seed";
+        }
+        return isCaughtUp() ? null : "is catching up";
+    }
+
+    private boolean isCaughtUp() {
+        Epoch epoch = history.caughtUp();
+        if (epoch == null || history.waitsForHost()) {
+            return false;
+        }
+        Charter charter = epoch.record().charter();
+        if (charter.has(self.name())) {
+            return self.hasKeyIn(epoch.record());
+        }
+        return peers
+                        .live(said -> said.epoch() == epoch.number()
+                                && said.clock().length == charter.size()
+                                && epoch.dag().holds(said.clock()))
+                        .stream()
+                        .filter(charter::has)
+                        .count()
+                >= charter.quorum();
+    }
+}

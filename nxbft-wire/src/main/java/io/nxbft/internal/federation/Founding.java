@@ -1,0 +1,18 @@
+package io.nxbft.internal.federation;
+
+import io.nxbft.internal.crypto.Digest;
+
+/**
+ * Tells apart federations that were founded from one file. Each setup draws a new seed, and every record commits to it,
+ * so that commitment is the founding's identity.
+ */
+public final class Founding {
+    private static final int LABEL_LENGTH = 16;
+
+    private Founding() {}
+
+    /** How operators see it. */
+    public static String label(Digest seedCommitment) {
+        return seedCommitment.toString().substring(0, LABEL_LENGTH);
+    }
+}
