@@ -2,6 +2,7 @@ package io.nxbft.api;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -31,6 +32,43 @@ public interface Codec<T> {
      * @return the value
      */
     T decode(ByteBuffer bytes);
+
+    /** {@return a codec of the same values as JSON text, if there is one; by default there is none} */
+    default Optional<Codec<T>> json() {
+        return Optional.empty();
+    }
+
+    /**
+     * Leaves out what came {@link Since} a later version. By default a codec is the same in all.
+     *
+     * @param version a version of the application
+     * @return the codec as that version's code had it
+     */
+    default Codec<T> inVersion(String version) {
+        return this;
+    }
+
+    /**
+     * Derives the canonical encoding of a type: equal values give equal bytes, on every JDK and in every release. The
+     * bytes are CBOR, and the codec has a {@linkplain #json JSON form}.
+     *
+     * <p>It takes records, sealed interfaces of records and enums, enums, {@code boolean} and the primitive numbers with
+     * their boxes, {@code String}, {@code byte[]}, {@code BigInteger}, {@code BigDecimal}, {@code UUID}, {@code Instant},
+     * {@code Duration}, {@code LocalDate}, {@code LocalTime} and {@code LocalDateTime}; and as components also {@code
+     * Optional}, {@code List}, {@code Set} and {@code Map} of these. Collections are decoded as unmodifiable.
+     *
+     * <p>Components, cases and constants go by their names, so they can be added and reordered, but not renamed. A missing
+     * component is read as zero, false, empty for an optional or a collection, and otherwise null. An unknown one is
+     * passed over, but refused in JSON. {@link #decode} refuses bad input with an {@link IllegalArgumentException}.
+     *
+     * @param <T> the type of the values
+     * @param type their class; in a named module, its package must be open
+     * @return the codec
+     * @throws IllegalArgumentException if a part of the type is none of the above
+     */
+    static <T> Codec<T> of(Class<T> type) {
+        return new DerivedCodec<>(type, null, Mapping.Form.BINARY);
+    }
 
     /**
      * Makes a codec of two functions.

@@ -1,0 +1,120 @@
+package io.nxbft.api;
+
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Field;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.RecordComponent;
+import java.lang.reflect.Type;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Derives the mapping of a type and of all its parts, as one version of the application knows them. */
+final class Mappings {
+    private final @Nullable String version;
+    private final Map<Class<?>, Mapping> begun = new HashMap<>();
+
+    /** Without a version, all that is marked {@link Since} counts. */
+    Mappings(@Nullable String version) {
+        this.version = version;
+    }
+
+    Mapping of(Type type) {
+        if (type instanceof ParameterizedType generic) {
+            return ofContainer(generic);
+        }
+        if (!(type instanceof Class<?> plain)) {
+            throw unsupported(type);
+        }
+        Mapping known = begun.containsKey(plain) ? begun.get(plain) : ScalarMapping.of(plain);
+        if (known != null) {
+            return known;
+        } else if (plain.isEnum()) {
+            return ofEnum(plain);
+        } else if (plain.isRecord()) {
+            return ofRecord(plain);
+        } else if (plain.isInterface() && plain.isSealed()) {
+            SealedMapping mapping = new SealedMapping();
+            begun.put(plain, mapping);
+            addCases(plain, mapping);
+            return mapping;
+        }
+        throw unsupported(type);
+    }
+
+    private Mapping ofContainer(ParameterizedType type) {
+        Type first = type.getActualTypeArguments()[0];
+        if (type.getRawType() == Optional.class) {
+            return new ContainerMappings.OfOptional(of(first));
+        } else if (type.getRawType() == List.class) {
+            return new ContainerMappings.OfList(of(first));
+        } else if (type.getRawType() == Set.class) {
+            return new ContainerMappings.OfSet(of(first));
+        } else if (type.getRawType() == Map.class) {
+            return new ContainerMappings.OfMap(of(first), of(type.getActualTypeArguments()[1]), first == String.class);
+        }
+        throw unsupported(type);
+    }
+
+    private Mapping ofEnum(Class<?> type) {
+        Set<String> later = Stream.of(type.getDeclaredFields())
+                .filter(field -> !isInForce(field))
+                .map(Field::getName)
+                .collect(Collectors.toSet());
+        return ScalarMapping.ofConstants(Stream.of(type.getEnumConstants())
+                .map(constant -> (Enum<?>) constant)
+                .filter(constant -> !later.contains(constant.name()))
+                .toList());
+    }
+
+    private Mapping ofRecord(Class<?> type) {
+        RecordMapping mapping = new RecordMapping(type);
+        begun.put(type, mapping);
+        for (RecordComponent component : type.getRecordComponents()) {
+            try {
+                mapping.add(component, of(component.getGenericType()), isInForce(component));
+            } catch (IllegalArgumentException e) {
+                throw new IllegalArgumentException(
+                        type.getSimpleName() + "." + component.getName() + ": " + e.getMessage(), e);
+            }
+        }
+        return mapping;
+    }
+
+    private void addCases(Class<?> sealed, SealedMapping mapping) {
+        for (Class<?> permitted : sealed.getPermittedSubclasses()) {
+            if (isInForce(permitted) && permitted.isInterface() && permitted.isSealed()) {
+                addCases(permitted, mapping);
+            } else if (isInForce(permitted)) {
+                mapping.add(permitted, of(permitted));
+            }
+        }
+    }
+
+    private boolean isInForce(AnnotatedElement element) {
+        Since since = element.getAnnotation(Since.class);
+        return since == null
+                || version == null
+                || Arrays.compare(parts(since.value()), parts(version), Mappings::comparePart) <= 0;
+    }
+
+    private static String[] parts(String version) {
+        return version.split("\\.", -1);
+    }
+
+    private static int comparePart(String one, String other) {
+        boolean numbers = (one + other).chars().allMatch(c -> c >= '0' && c <= '9');
+        return numbers && one.length() != other.length() ? one.length() - other.length() : one.compareTo(other);
+    }
+
+    private static IllegalArgumentException unsupported(Type type) {
+        return new IllegalArgumentException(type.getTypeName()
+                + " has no canonical encoding; use a record, a sealed interface or another type that Codec.of lists");
+    }
+}
