@@ -17,6 +17,7 @@
     <module>nxbft-core</module>
     <module>nxbft-net</module>
     <module>nxbft-client</module>
+    <module>nxbft-state</module>
     <module>nxbft-kv</module>
     <module>nxbft-server</module>
     <module>nxbft-sim</module>
@@ -35,6 +36,8 @@
     <failsafe.failIfNoSpecifiedTests>false</failsafe.failIfNoSpecifiedTests>
     <!-- Fixed, so that two builds of one source give the same jars. -->
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- Which of RocksDB's jars to take. The profiles below choose it for other systems. -->
+    <rocksdb.platform>linux64</rocksdb.platform>
   </properties>
 
   <dependencyManagement>
@@ -52,6 +55,11 @@
       <dependency>
         <groupId>io.nxbft</groupId>
         <artifactId>nxbft-net</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.nxbft</groupId>
+        <artifactId>nxbft-state</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -411,6 +419,39 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <id>mac</id>
+      <activation>
+        <os>
+          <family>mac</family>
+        </os>
+      </activation>
+      <properties>
+        <rocksdb.platform>osx</rocksdb.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>windows</id>
+      <activation>
+        <os>
+          <family>windows</family>
+        </os>
+      </activation>
+      <properties>
+        <rocksdb.platform>win64</rocksdb.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>alpine</id>
+      <activation>
+        <file>
+          <exists>/etc/alpine-release</exists>
+        </file>
+      </activation>
+      <properties>
+        <rocksdb.platform>linux64-musl</rocksdb.platform>
+      </properties>
     </profile>
   </profiles>
 </project>

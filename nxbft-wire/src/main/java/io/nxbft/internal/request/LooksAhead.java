@@ -10,6 +10,11 @@ import java.util.List;
 public interface LooksAhead {
     int MAX_COMMANDS = 32;
 
+    /** Whether it does so at present. Gathering the commands has a cost. */
+    default boolean wantsToLookAhead() {
+        return true;
+    }
+
     /** Takes any bytes, and changes nothing that a result or a snapshot could show. */
     void lookAhead(List<ByteBuffer> commands);
 }

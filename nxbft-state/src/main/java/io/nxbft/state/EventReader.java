@@ -1,0 +1,63 @@
+package io.nxbft.state;
+
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Transaction;
+import io.nxbft.internal.state.EventPage;
+import io.nxbft.internal.state.EventQuery;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+
+/** Fills one page with the events of a topic that a follower wants and may see. */
+final class EventReader<E> implements TopicLog.Reader {
+    private final Schema.TopicFormat<E> format;
+    private final EventQuery query;
+    private final Transaction follower;
+    private final List<EventPage.Item> events = new ArrayList<>();
+    private long next;
+    private int seen;
+    private int bytes;
+
+    EventReader(Schema.TopicFormat<E> format, EventQuery query, Transaction follower) {
+        this.format = format;
+        this.query = query;
+        this.follower = follower;
+    }
+
+    EventPage read(TopicLog log) {
+        next = query.from() == EventQuery.NEXT
+                ? log.next()
+                : query.from() == EventQuery.OLDEST ? log.oldest() : query.from();
+        if (next >= log.oldest() && next < log.next()) {
+            log.read(next, this);
+        }
+        return new EventPage(log.oldest(), next, events);
+    }
+
+    // Events that are passed over count too, since commands wait while a page is filled.
+    @Override
+    public boolean accept(EventPage.Item stored) {
+        next = stored.sequence() + 1;
+        E event = OpenTransaction.decode(format.events(), stored.content());
+        byte[] content = stored.content();
+        if (format.topic().delivers(event, query.prefix(), follower)) {
+            content = query.json() ? json(event, stored) : content;
+            events.add(new EventPage.Item(stored.sequence(), stored.position(), stored.timeMillis(), content));
+        }
+        bytes += content.length;
+        return ++seen < EventPage.MAX_EVENTS && bytes < EventPage.FULL_BYTES;
+    }
+
+    private byte[] json(E event, EventPage.Item stored) {
+        byte[] text = format.json()
+                .map(codec -> codec.encode(event))
+                .orElseGet(() -> ('"' + Base64.getEncoder().encodeToString(stored.content()) + '"')
+                        .getBytes(StandardCharsets.US_ASCII));
+        if (text.length > EventPage.MAX_EVENT_BYTES) {
+            throw new CommandFailedException("event " + stored.sequence()
+                    + " is too large as JSON; read it with the library, or go on after it");
+        }
+        return text;
+    }
+}

@@ -1,0 +1,102 @@
+package io.nxbft.state;
+
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Context;
+import io.nxbft.api.ManagedService;
+import io.nxbft.api.StateMachine;
+import io.nxbft.api.Timer;
+import io.nxbft.api.Transaction;
+import io.nxbft.internal.state.EventPage;
+import io.nxbft.internal.state.EventQuery;
+import io.nxbft.internal.state.ManagedState;
+import java.nio.ByteBuffer;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** Calls a service's handlers, each in a transaction of its own. */
+final class Handlers<C, R> {
+    private final ManagedService<C, R> service;
+    private final Schema<C, R> schema;
+    private final State state;
+
+    Handlers(ManagedService<C, R> service, Schema<C, R> schema, State state) {
+        this.service = service;
+        this.schema = schema;
+        this.state = state;
+    }
+
+    byte[] execute(ByteBuffer bytes, Context context, OpenTransaction.Kind kind, long quotaBytes) {
+        Schema.Call<C, R> call = schema.call(bytes);
+        C command = call.decode(bytes);
+        long before = state.usedBytes();
+        OpenTransaction tx = new OpenTransaction(state, schema, context, context.principal(), kind);
+        try {
+            byte[] result = call.results().encode(service.execute(command, tx));
+            // The executor would refuse this result too, but only once the changes had been made.
+            if (result.length > StateMachine.MAX_BYTES) {
+                throw new CommandFailedException("the result is larger than " + StateMachine.MAX_BYTES + " bytes");
+            }
+            if (state.usedBytes() > before && state.usedBytes() > quotaBytes) {
+                throw new CommandFailedException(ManagedState.QUOTA_REACHED + quotaBytes
+                        + " bytes; delete some of it, or have the operators raise the limit state_bytes");
+            }
+            tx.commit();
+            return result;
+        } finally {
+            tx.end();
+        }
+    }
+
+    void migrate(Context context, Consumer<Transaction> migration) {
+        OpenTransaction tx =
+                new OpenTransaction(state, schema, context, Transaction.FEDERATION, OpenTransaction.Kind.MIGRATION);
+        migration.accept(tx);
+        tx.commit();
+    }
+
+    /** Timers are held to no quota: one that fails is lost, and most free more than they take. */
+    void runTimers(Context context, BiConsumer<String, Exception> failures) {
+        long nowMillis = context.time().toEpochMilli();
+        for (int left = Timer.MAX_AT_ONCE; left > 0; left--) {
+            byte[] due = state.timers().due(nowMillis);
+            if (due == null) {
+                return;
+            }
+            byte[] key = TimerQueue.timerKey(due);
+            inTransaction(context, tx -> tx.setTimer(key, null));
+            schema.timerOf(key).ifPresent(timer -> fire(timer, key, context, failures));
+        }
+    }
+
+    EventPage events(EventQuery query, Context context) {
+        Schema.TopicFormat<?> topic = schema.topic(query.topic());
+        OpenTransaction tx =
+                new OpenTransaction(state, schema, context, context.principal(), OpenTransaction.Kind.READ_ONLY);
+        try {
+            return new EventReader<>(topic, query, tx).read(state.topic(query.topic()));
+        } finally {
+            tx.end();
+        }
+    }
+
+    private <K> void fire(
+            Schema.TimerFormat<K> format, byte[] key, Context context, BiConsumer<String, Exception> failures) {
+        try {
+            inTransaction(
+                    context, tx -> format.timer().action().accept(format.keys().decode(key), tx));
+        } catch (Exception e) {
+            failures.accept(format.timer().name(), e);
+        }
+    }
+
+    private void inTransaction(Context context, Consumer<OpenTransaction> work) {
+        OpenTransaction tx =
+                new OpenTransaction(state, schema, context, Transaction.FEDERATION, OpenTransaction.Kind.ORDINARY);
+        try {
+            work.accept(tx);
+            tx.commit();
+        } finally {
+            tx.end();
+        }
+    }
+}

@@ -1,0 +1,285 @@
+package io.nxbft.state;
+
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.ConfigurationException;
+import io.nxbft.api.Context;
+import io.nxbft.api.ManagedService;
+import io.nxbft.api.Principal;
+import io.nxbft.api.Snapshot;
+import io.nxbft.api.StateMachine;
+import io.nxbft.internal.request.LooksAhead;
+import io.nxbft.internal.state.EventPage;
+import io.nxbft.internal.state.EventQuery;
+import io.nxbft.internal.state.ManagedState;
+import io.nxbft.state.store.MemoryStore;
+import io.nxbft.state.store.RowSnapshot;
+import io.nxbft.state.store.RowStream;
+import io.nxbft.state.store.Store;
+import io.nxbft.state.store.WriteBuffer;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PushbackInputStream;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.Executor;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@link ManagedService} as a state machine. While a version of its {@link Predecessor} is in force, it passes
+ * everything on to that machine, whose replies and snapshots so stay as they were.
+ */
+public final class ManagedMachine<C, R> implements StateMachine, ManagedState, LooksAhead {
+    private final ManagedService<C, R> service;
+    private final Map<String, Schema<C, R>> schemas = new TreeMap<>();
+    private final @Nullable Former<?> former;
+    private WriteBuffer rows = new WriteBuffer(
+            new MemoryStore(), WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()), Runnable::run);
+    private State state = new State(rows);
+    private @Nullable Handlers<C, R> handlers;
+    private @Nullable Supplier<RowSnapshot> restored;
+    private BiConsumer<String, Exception> timerFailures = (timer, failure) -> {};
+    private long quotaBytes = Long.MAX_VALUE;
+
+    private @Nullable String entered;
+
+    /** The version in force, as far as the threads that check commands know. */
+    private volatile @Nullable String inForce;
+
+    /** {@link ManagedService#create} calls this by name. */
+    public ManagedMachine(ManagedService<C, R> service) {
+        this.service = service;
+        this.former = service.predecessor().map(Former::of).orElse(null);
+        for (String version : service.versions()) {
+            if (former == null || !former.runs(version)) {
+                schemas.put(version, new Schema<>(service, version));
+            }
+        }
+    }
+
+    /** Gives a new machine a store other than its own memory. It starts empty all the same, unless it {@link #resume}s. */
+    public void useStore(Store store, WriteBuffer.Sizes sizes, Executor background) {
+        rows = new WriteBuffer(store, sizes, background);
+        state = new State(rows);
+    }
+
+    /** Hears the name of each timer whose action throws. */
+    public void onTimerFailure(BiConsumer<String, Exception> listener) {
+        timerFailures = listener;
+    }
+
+    /** Goes on from the rows that the store holds. */
+    public void resume() {
+        rows.resume();
+        reopen();
+    }
+
+    /** Forgets all rows, once those that were on their way have reached the store. */
+    public void detach() {
+        rows.reset();
+        state = new State(rows);
+        handlers = null;
+        entered = null;
+    }
+
+    /** The rows that {@link #restore} has just put on disk, to keep in place of the snapshot's file; or null. */
+    public @Nullable RowSnapshot restoredRows() {
+        return restored == null ? null : restored.get();
+    }
+
+    @Override
+    public boolean isManaged() {
+        return state.version() != null;
+    }
+
+    @Override
+    public void beginCommit(Context context, long quota) {
+        quotaBytes = quota;
+        restored = null;
+        Handlers<C, R> managed = enter(context);
+        if (managed != null) {
+            managed.runTimers(context, timerFailures);
+        }
+    }
+
+    @Override
+    public long sizeBytes() {
+        return state.usedBytes();
+    }
+
+    @Override
+    public long nextTimerMillis() {
+        return state.timers().nextMillis();
+    }
+
+    @Override
+    public boolean needsSave() {
+        return rows.needsSave();
+    }
+
+    @Override
+    public void save(Supplier<Snapshot> executorState) {
+        if (isManaged()) {
+            state.settle();
+            rows.save(executorState);
+        }
+    }
+
+    @Override
+    public byte[] execute(ByteBuffer command, Context context) {
+        Handlers<C, R> managed = enter(context);
+        return managed == null
+                ? plain().execute(command, context)
+                : managed.execute(command, context, OpenTransaction.Kind.ORDINARY, quotaBytes);
+    }
+
+    @Override
+    public byte[] query(ByteBuffer query, Context context) {
+        return isPlain(context)
+                ? plain().query(query, context)
+                : readers(context).execute(query, context, OpenTransaction.Kind.READ_ONLY, quotaBytes);
+    }
+
+    /** Reads events, for the context's principal. */
+    public EventPage events(EventQuery query, Context context) {
+        if (isPlain(context)) {
+            throw new CommandFailedException("version " + context.version() + " of the application has no events");
+        }
+        return readers(context).events(query, context);
+    }
+
+    @Override
+    public void check(ByteBuffer command, Principal principal) {
+        String known = inForce;
+        if (known != null) {
+            check(known, command, principal);
+            return;
+        }
+        RuntimeException refusal = null;
+        for (String version : new TreeSet<>(service.versions())) {
+            try {
+                check(version, command.duplicate(), principal);
+                return;
+            } catch (RuntimeException e) {
+                refusal = e;
+            }
+        }
+        throw Objects.requireNonNull(refusal);
+    }
+
+    @Override
+    public boolean wantsToLookAhead() {
+        return !isManaged() && former != null && plain() instanceof LooksAhead;
+    }
+
+    @Override
+    public void lookAhead(List<ByteBuffer> commands) {
+        ((LooksAhead) plain()).lookAhead(commands);
+    }
+
+    @Override
+    public Snapshot snapshot() {
+        if (!isManaged()) {
+            return former != null ? plain().snapshot() : rows.snapshot();
+        }
+        state.settle();
+        return rows.snapshot();
+    }
+
+    @Override
+    public void restore(InputStream stream) throws IOException {
+        PushbackInputStream in = new PushbackInputStream(stream, RowStream.SIGNATURE_BYTES);
+        byte[] start = in.readNBytes(RowStream.SIGNATURE_BYTES);
+        in.unread(start);
+        if (former != null && !RowStream.begins(start)) {
+            detach();
+            restored = null;
+            former.restore(in);
+        } else {
+            restored = rows.restore(in);
+            reopen();
+        }
+    }
+
+    private void reopen() {
+        state = new State(rows);
+        handlers = null;
+        entered = null;
+        inForce = state.version();
+        if (former != null) {
+            former.forget();
+        }
+    }
+
+    private void check(String version, ByteBuffer command, Principal principal) {
+        Schema<C, R> schema = schemas.get(version);
+        if (schema == null) {
+            plain().check(command, principal);
+        } else {
+            service.check(schema.call(command).decode(command), principal);
+        }
+    }
+
+    private boolean isPlain(Context context) {
+        return !isManaged() && former != null && (former.hasRun() || !schemas.containsKey(context.version()));
+    }
+
+    private StateMachine plain() {
+        return Objects.requireNonNull(former).machine();
+    }
+
+    // A read must not migrate, so it takes the tables in the version that they are in.
+    private Handlers<C, R> readers(Context context) {
+        String version = Objects.requireNonNullElse(state.version(), context.version());
+        Schema<C, R> schema = schemas.getOrDefault(version, schemas.get(context.version()));
+        if (schema == null) {
+            throw new CommandFailedException("this replica has not begun to run the application yet");
+        }
+        return new Handlers<>(service, schema, state);
+    }
+
+    /** Moves to the context's version. Returns null if that is the predecessor's. */
+    private @Nullable Handlers<C, R> enter(Context context) {
+        String version = context.version();
+        if (version.equals(entered)) {
+            return handlers;
+        }
+        Schema<C, R> schema = schemas.get(version);
+        if (schema != null) {
+            handlers = new Handlers<>(service, schema, state);
+            if (!version.equals(state.version())) {
+                migrate(handlers, context);
+            }
+        } else if (former == null || !former.runs(version)) {
+            throw new ConfigurationException("the federation runs version " + version + " of " + service.name()
+                    + ", but this code has only " + new TreeSet<>(service.versions()));
+        } else if (isManaged()) {
+            // The predecessor's state is gone, and stopping would end the federation. So the rules stay as they are.
+            handlers = new Handlers<>(service, Objects.requireNonNull(schemas.get(state.version())), state);
+        } else {
+            former.markRun();
+        }
+        entered = version;
+        inForce = isManaged() ? state.version() : version;
+        return handlers;
+    }
+
+    private void migrate(Handlers<C, R> next, Context context) {
+        String from = state.version();
+        next.migrate(context, tx -> {
+            if (from != null) {
+                service.migrate(from, tx);
+            } else if (former != null && former.hasRun()) {
+                former.moveInto(tx);
+            } else {
+                service.initialize(tx);
+            }
+        });
+        state.setVersion(context.version());
+    }
+}

@@ -1,0 +1,143 @@
+package io.nxbft.state;
+
+import io.nxbft.api.Codec;
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Declaration;
+import io.nxbft.api.ManagedService;
+import io.nxbft.api.Table;
+import io.nxbft.api.Timer;
+import io.nxbft.api.Topic;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** A service's declarations and codecs, as one of its versions has them. */
+final class Schema<C, R> {
+    /** A table's encodings. */
+    record TableFormat<V>(Keys keys, Codec<V> values) {}
+
+    /** A timer and its keys. */
+    record TimerFormat<K>(Timer<K> timer, Keys keys) {}
+
+    /** A topic's encodings. */
+    record TopicFormat<E>(Topic<E> topic, Codec<E> events, Optional<Codec<E>> json) {}
+
+    /** The codecs of a command and of its result. */
+    record Call<C, R>(Codec<C> commands, Codec<R> results) {
+        C decode(ByteBuffer bytes) {
+            try {
+                return commands.decode(bytes);
+            } catch (IllegalArgumentException e) {
+                // Only the derived codecs' messages are known to be the same on every replica.
+                if (commands.getClass().getPackage() != Codec.class.getPackage()
+                        || commands.json().isEmpty()) {
+                    throw e;
+                }
+                throw new CommandFailedException("this is not a command: " + e.getMessage());
+            }
+        }
+    }
+
+    private final String version;
+    private final Call<C, R> binary;
+    private final @Nullable Call<C, R> json;
+    private final IdentityHashMap<Declaration, Object> formats = new IdentityHashMap<>();
+    private final List<TimerFormat<?>> timers = new ArrayList<>();
+    private final Map<String, TopicFormat<?>> topics = new TreeMap<>();
+
+    Schema(ManagedService<C, R> service, String version) {
+        this.version = version;
+        this.binary = new Call<>(
+                service.commands().inVersion(version), service.results().inVersion(version));
+        this.json = binary.commands
+                .json()
+                .flatMap(commands -> binary.results.json().map(results -> new Call<>(commands, results)))
+                .orElse(null);
+        service.declarations().forEach(declared -> formats.put(declared, format(declared)));
+    }
+
+    String version() {
+        return version;
+    }
+
+    /** An object, a string or white space begins JSON. Read as CBOR, '{' begins text of 4 GiB, which no command is. */
+    Call<C, R> call(ByteBuffer command) {
+        for (int i = command.position(); json != null && i < command.limit(); i++) {
+            byte next = command.get(i);
+            // Alone, each of these bytes is a small number in CBOR.
+            if ((next == '{' || next == '"') && command.remaining() > 1) {
+                return json;
+            } else if (" \t\r\n".indexOf(next) < 0) {
+                break;
+            }
+        }
+        return binary;
+    }
+
+    @SuppressWarnings("unchecked")
+    <V> TableFormat<V> of(Table<?, V> table) {
+        return (TableFormat<V>) declared(table);
+    }
+
+    @SuppressWarnings("unchecked")
+    <K> TimerFormat<K> of(Timer<K> timer) {
+        return (TimerFormat<K>) declared(timer);
+    }
+
+    @SuppressWarnings("unchecked")
+    <E> TopicFormat<E> of(Topic<E> topic) {
+        return (TopicFormat<E>) declared(topic);
+    }
+
+    /** The timer that a row of {@link Region#TIMER_TIMES} belongs to, unless the code no longer declares it. */
+    Optional<TimerFormat<?>> timerOf(byte[] row) {
+        return timers.stream()
+                .filter(timer -> Arrays.mismatch(timer.keys.prefix(), row) == timer.keys.prefix().length
+                        || Arrays.equals(timer.keys.prefix(), row))
+                .findFirst();
+    }
+
+    TopicFormat<?> topic(String name) {
+        TopicFormat<?> topic = topics.get(name);
+        if (topic == null) {
+            throw new CommandFailedException(
+                    "there is no topic '" + name + "'; the application has " + topics.keySet());
+        }
+        return topic;
+    }
+
+    private Object declared(Declaration declaration) {
+        Object format = formats.get(declaration);
+        if (format == null) {
+            throw new CommandFailedException(
+                    "the " + declaration + " is not declared; pass that same object to the service's constructor");
+        }
+        return format;
+    }
+
+    private Object format(Declaration declared) {
+        if (declared instanceof Table<?, ?> table) {
+            return new TableFormat<>(
+                    new Keys(Region.TABLES, table.name(), table.keyType()),
+                    table.values().inVersion(version));
+        }
+        if (declared instanceof Timer<?> timer) {
+            timers.add(new TimerFormat<>(timer, new Keys(Region.TIMER_TIMES, timer.name(), timer.keyType())));
+            return timers.get(timers.size() - 1);
+        }
+        TopicFormat<?> topic = topicFormat((Topic<?>) declared);
+        topics.put(declared.name(), topic);
+        return topic;
+    }
+
+    private <E> TopicFormat<E> topicFormat(Topic<E> topic) {
+        Codec<E> events = topic.events().inVersion(version);
+        return new TopicFormat<>(topic, events, events.json());
+    }
+}

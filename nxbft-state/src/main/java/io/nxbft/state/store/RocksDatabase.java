@@ -1,0 +1,142 @@
+package io.nxbft.state.store;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.Status;
+
+/** One open database. Native code that meets a closed handle ends the process, so every use holds off the close. */
+final class RocksDatabase implements Rows, AutoCloseable {
+    /** Something done with the open database. */
+    interface Use<T extends @Nullable Object> {
+        T with(RocksDB db) throws RocksDBException, IOException;
+    }
+
+    private static final String DAMAGED = "DAMAGED";
+
+    private final ReadWriteLock lock = new ReentrantReadWriteLock();
+    private final Path folder;
+    private final boolean live;
+    private final RocksSettings settings;
+    private final RocksDB db;
+    private boolean closed;
+
+    /** Opens it for writing, or else to be scanned, which changes no file and may be done by any process. */
+    RocksDatabase(Path folder, boolean live) throws IOException {
+        RocksLibrary.require();
+        this.folder = folder;
+        this.live = live;
+        this.settings = new RocksSettings(live);
+        try {
+            db = live
+                    ? RocksDB.open(settings.options(), folder.toString())
+                    : RocksDB.openReadOnly(settings.options(), folder.toString());
+        } catch (RocksDBException e) {
+            settings.close();
+            throw new IOException(folder + ": " + e.getMessage(), e);
+        }
+    }
+
+    /** Whether a checksum has ever failed in this folder. */
+    static boolean isDamaged(Path folder) {
+        return Files.exists(folder.resolve(DAMAGED));
+    }
+
+    Options options() {
+        return settings.options();
+    }
+
+    <T extends @Nullable Object> T use(Use<T> use) throws IOException {
+        lock.readLock().lock();
+        try {
+            if (closed) {
+                throw new IOException(folder + " is closed");
+            }
+            return use.with(db);
+        } catch (RocksDBException e) {
+            throw explain(e);
+        } finally {
+            lock.readLock().unlock();
+        }
+    }
+
+    byte @Nullable [] get(byte[] key) {
+        try {
+            return this.<byte @Nullable []>use(open -> open.get(key));
+        } catch (IOException e) {
+            throw new StoreFailure(e);
+        }
+    }
+
+    @Override
+    public void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor) {
+        try {
+            use(open -> {
+                // With bounds, the iterator does not wade through deleted rows beyond them.
+                try (Slice lower = new Slice(from);
+                        Slice upper = new Slice(to);
+                        ReadOptions read = new ReadOptions()
+                                .setIterateLowerBound(lower)
+                                .setIterateUpperBound(upper)
+                                .setFillCache(live);
+                        RocksIterator rows = open.newIterator(read)) {
+                    walk(rows, reversed, visitor);
+                    rows.status();
+                }
+                return true;
+            });
+        } catch (IOException e) {
+            throw new StoreFailure(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        lock.writeLock().lock();
+        try {
+            if (!closed) {
+                closed = true;
+                db.cancelAllBackgroundWork(true);
+                db.close();
+                settings.close();
+            }
+        } finally {
+            lock.writeLock().unlock();
+        }
+    }
+
+    private static void walk(RocksIterator rows, boolean reversed, Visitor visitor) {
+        if (reversed) {
+            rows.seekToLast();
+        } else {
+            rows.seekToFirst();
+        }
+        while (rows.isValid() && visitor.visit(rows.key(), rows.value())) {
+            if (reversed) {
+                rows.prev();
+            } else {
+                rows.next();
+            }
+        }
+    }
+
+    // No start reads all rows, so it must be told of damage that only a read can find.
+    private IOException explain(RocksDBException e) throws IOException {
+        if (e.getStatus() == null || e.getStatus().getCode() != Status.Code.Corruption) {
+            return new IOException(folder + ": " + e.getMessage(), e);
+        }
+        if (live) {
+            Files.writeString(folder.resolve(DAMAGED), e.getMessage() + "\n");
+        }
+        return new IOException(folder + " is damaged (" + e.getMessage() + "); the next start replaces it", e);
+    }
+}

@@ -1,0 +1,31 @@
+package io.nxbft.state.store;
+
+import java.util.Arrays;
+
+/** Rows of bytes, in the unsigned order of their keys. No array is ever changed once it is in a row. */
+public interface Rows {
+    /** Is shown one row after another. */
+    interface Visitor {
+        /** Returns whether to go on. */
+        boolean visit(byte[] key, byte[] value);
+    }
+
+    /** Shows the rows from {@code from} up to but not including {@code to}, or the same rows backwards. */
+    void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor);
+
+    /** The lowest key above this one. */
+    static byte[] after(byte[] key) {
+        return Arrays.copyOf(key, key.length + 1);
+    }
+
+    /** The lowest key above all that start with these bytes, of which one at least is below 0xff. */
+    static byte[] afterAll(byte[] prefix) {
+        int length = prefix.length;
+        while (prefix[length - 1] == (byte) 0xff) {
+            length--;
+        }
+        byte[] end = Arrays.copyOf(prefix, length);
+        end[length - 1]++;
+        return end;
+    }
+}

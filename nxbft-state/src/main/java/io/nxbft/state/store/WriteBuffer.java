@@ -1,0 +1,322 @@
+package io.nxbft.state.store;
+
+import io.nxbft.api.Snapshot;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows as the executor sees them: recent changes on the heap, over a store that has the rest. A flush hands the changes
+ * to the background, and they stay here until the store has them, so the executor waits for the disk only when it is short
+ * of room. Nothing that a reader sees depends on when flushes happen.
+ */
+public final class WriteBuffer implements Rows {
+    /**
+     * How much the buffer holds.
+     *
+     * @param flushBytes changes of this weight are worth a flush; in all it holds about three times as much
+     * @param smallBytes a state below this stays off the store, and its snapshots are copies
+     */
+    public record Sizes(long flushBytes, int smallBytes) {
+        public static Sizes forHeap(long heapBytes) {
+            return new Sizes(Math.min(heapBytes / 10, 96 << 20), 1 << 20);
+        }
+    }
+
+    private record Change(Slot slot, byte @Nullable [] value) {}
+
+    private record Flush(long number, List<Slot> slots, long bytes, CompletableFuture<?> done) {}
+
+    private static final int MAX_FLUSHES = 4;
+
+    private final Store store;
+    private final Sizes sizes;
+    private final StoreWriter writer;
+    private final Map<Slot, Slot> slots = new HashMap<>();
+    private final Deque<Slot> evictable = new ArrayDeque<>();
+    private final Deque<Flush> flushes = new ArrayDeque<>();
+    private List<Slot> changed = new ArrayList<>();
+
+    // Most commands never scan, so changes are put in order only when one does.
+    private @Nullable NavigableSet<Slot> sorted;
+    private int sortedChanges;
+
+    private long heldBytes;
+    private long changedBytes;
+    private long flushing = 1;
+    private long flushed;
+    private boolean usesStore;
+    private boolean positionLost;
+    private @Nullable StoreFailure failure;
+
+    /** Starts empty, whatever the store holds. */
+    public WriteBuffer(Store store, Sizes sizes, Executor background) {
+        this.store = store;
+        this.sizes = sizes;
+        this.writer = new StoreWriter(background);
+    }
+
+    public byte @Nullable [] get(byte[] key) {
+        Slot probe = new Slot(key);
+        Slot held = slots.get(probe);
+        if (held != null || !usesStore) {
+            return held == null ? null : held.value;
+        }
+        probe.value = stored(key);
+        hold(probe);
+        offer(probe);
+        evict();
+        return probe.value;
+    }
+
+    /** Sets a row, or deletes it for null. Returns what it was. */
+    public byte @Nullable [] put(byte[] key, byte @Nullable [] value) {
+        Slot probe = new Slot(key);
+        Slot slot = slots.get(probe);
+        if (slot == null) {
+            slot = probe;
+            slot.value = usesStore ? stored(key) : null;
+            if (slot.value == null && value == null) {
+                return null;
+            }
+            hold(slot);
+        }
+        if (slot.flush != flushing) {
+            slot.flush = flushing;
+            changed.add(slot);
+            changedBytes += slot.weight();
+        }
+        byte[] old = slot.value;
+        int before = slot.weight();
+        slot.value = value;
+        changedBytes += slot.weight() - before;
+        heldBytes += slot.weight() - before;
+        evict();
+        return old;
+    }
+
+    @Override
+    public void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor) {
+        if (Arrays.compareUnsigned(from, to) < 0) {
+            NavigableSet<Slot> range = sorted().subSet(new Slot(from), true, new Slot(to), false);
+            Overlay overlay = new Overlay(reversed ? range.descendingIterator() : range.iterator(), reversed, visitor);
+            if (usesStore) {
+                try {
+                    store.visit(from, to, reversed, overlay);
+                } catch (StoreFailure e) {
+                    failure = e;
+                    throw e;
+                }
+            }
+            overlay.finish();
+        }
+    }
+
+    /** Whether a {@link #save} is due, now that a commit has ended. It also takes note of finished flushes. */
+    public boolean needsSave() {
+        while (!flushes.isEmpty() && flushes.element().done.isDone()) {
+            finishFlush();
+        }
+        return positionLost || changedBytes >= sizes.flushBytes;
+    }
+
+    /** Flushes with the executor's state, unless the state is small. */
+    public void save(Supplier<Snapshot> executorState) {
+        if (!isSmall()) {
+            flush(executorState.get());
+        }
+    }
+
+    /** Flushes in the middle of a commit if room is short. A crash before the next save falls back on a snapshot. */
+    public void spillIfFull() {
+        if (changedBytes > sizes.flushBytes * 3 / 2) {
+            flush(null);
+        }
+    }
+
+    /** The rows as they are now. It can be a store's start again only if nothing has changed since a save. */
+    public RowSnapshot snapshot() {
+        if (isSmall()) {
+            MemoryStore copy = new MemoryStore();
+            List<Change> all = changes();
+            return new RowSnapshot(
+                    new StoreWriter(Runnable::run).then(() -> {
+                        copy.write(sink -> write(all, sink));
+                        return copy.freeze();
+                    }),
+                    false,
+                    null);
+        }
+        if (!changed.isEmpty()) {
+            flush(null);
+        }
+        return new RowSnapshot(writer.then(store::freeze), store.hasFiles(), null);
+    }
+
+    /** Goes on from what the store holds. */
+    public void resume() {
+        reset();
+        usesStore = true;
+    }
+
+    /** Replaces all rows by a stream's. Returns a way to freeze them as that same stream, or null if they have no files. */
+    public @Nullable Supplier<RowSnapshot> restore(InputStream in) throws IOException {
+        reset();
+        byte[] start = in.readNBytes(sizes.smallBytes / 4);
+        if (start.length < sizes.smallBytes / 4) {
+            RowStream.read(new ByteArrayInputStream(start), this::put);
+            return null;
+        }
+        store.clear();
+        List<RowStream.Index> index = new ArrayList<>();
+        store.load(sink -> index.add(RowStream.read(
+                new BufferedInputStream(new SequenceInputStream(new ByteArrayInputStream(start), in), 1 << 16), sink)));
+        usesStore = true;
+        positionLost = true;
+        return store.hasFiles() ? () -> new RowSnapshot(writer.then(store::freeze), true, index.get(0)) : null;
+    }
+
+    /** Waits for what is being written, and then is empty again. */
+    public void reset() {
+        writer.awaitAll();
+        slots.clear();
+        evictable.clear();
+        flushes.clear();
+        changed = new ArrayList<>();
+        sorted = null;
+        heldBytes = 0;
+        changedBytes = 0;
+        usesStore = false;
+        positionLost = false;
+    }
+
+    /** Throws again what a read has thrown, in case an application has caught it. */
+    public void rethrowFailure() {
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    private byte @Nullable [] stored(byte[] key) {
+        try {
+            return store.get(key);
+        } catch (StoreFailure e) {
+            failure = e;
+            throw e;
+        }
+    }
+
+    private boolean isSmall() {
+        return !usesStore && changedBytes < Math.min(sizes.smallBytes, sizes.flushBytes);
+    }
+
+    private void flush(@Nullable Snapshot executorState) {
+        while (flushes.size() >= MAX_FLUSHES
+                || (!flushes.isEmpty() && changedBytes + flushingBytes() > 5 * sizes.flushBytes / 2)) {
+            finishFlush();
+        }
+        if (!usesStore) {
+            // Reads go to the store from now on, so what an earlier process left there must be gone first.
+            StoreWriter.await(writer.then(() -> {
+                store.clear();
+                return true;
+            }));
+            usesStore = true;
+        }
+        List<Change> changes = changes();
+        CompletableFuture<?> done = writer.then(() -> {
+            store.write(sink -> {
+                write(changes, sink);
+                SavedPosition.write(executorState, sink);
+            });
+            return true;
+        });
+        if (sorted != null) {
+            sorted();
+        }
+        flushes.add(new Flush(flushing++, changed, changedBytes, done));
+        changed = new ArrayList<>();
+        sortedChanges = 0;
+        changedBytes = 0;
+        positionLost = executorState == null;
+    }
+
+    private long flushingBytes() {
+        return flushes.stream().mapToLong(Flush::bytes).sum();
+    }
+
+    private List<Change> changes() {
+        List<Change> changes = new ArrayList<>(changed.size());
+        changed.forEach(slot -> changes.add(new Change(slot, slot.value)));
+        return changes;
+    }
+
+    private static void write(List<Change> changes, Store.Sink sink) throws IOException {
+        changes.sort(Comparator.comparing(Change::slot));
+        for (Change change : changes) {
+            sink.add(change.slot.key, change.value);
+        }
+    }
+
+    private void finishFlush() {
+        StoreWriter.await(flushes.element().done);
+        Flush flush = flushes.remove();
+        flushed = flush.number;
+        flush.slots.forEach(this::offer);
+        sorted = null;
+    }
+
+    private NavigableSet<Slot> sorted() {
+        NavigableSet<Slot> all = sorted;
+        if (all == null) {
+            all = new TreeSet<>();
+            for (Flush flush : flushes) {
+                all.addAll(flush.slots);
+            }
+            sorted = all;
+            sortedChanges = 0;
+        }
+        all.addAll(changed.subList(sortedChanges, changed.size()));
+        sortedChanges = changed.size();
+        return all;
+    }
+
+    private void hold(Slot slot) {
+        slots.put(slot, slot);
+        heldBytes += slot.weight();
+    }
+
+    private void offer(Slot slot) {
+        if (slot.flush <= flushed && !slot.queuedForEviction) {
+            slot.queuedForEviction = true;
+            evictable.add(slot);
+        }
+    }
+
+    private void evict() {
+        while (heldBytes > 3 * sizes.flushBytes / 2 && !evictable.isEmpty()) {
+            Slot slot = evictable.remove();
+            slot.queuedForEviction = false;
+            if (slot.flush <= flushed) {
+                slots.remove(slot);
+                heldBytes -= slot.weight();
+            }
+        }
+    }
+}
