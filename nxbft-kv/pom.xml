@@ -16,6 +16,11 @@
       <artifactId>nxbft-wire</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-state</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>net.jqwik</groupId>
       <artifactId>jqwik</artifactId>
       <scope>test</scope>

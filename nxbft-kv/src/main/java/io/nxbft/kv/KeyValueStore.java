@@ -20,8 +20,9 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 
-/** The built-in store, in memory. */
+/** Version 1 of the built-in store, in memory. */
 public final class KeyValueStore implements StateMachine, LooksAhead {
     public static final Service SERVICE = Service.of(KvCommand.APPLICATION, "1", KeyValueStore::new);
 
@@ -56,6 +57,14 @@ public final class KeyValueStore implements StateMachine, LooksAhead {
     @Override
     public void lookAhead(List<ByteBuffer> commands) {
         hashed.warm(commands);
+    }
+
+    /** Shows each {@link Entry}, in the order of the keys. */
+    void forEach(Consumer<byte[]> reader) {
+        sorted.visit(NOTHING, key -> {
+            reader.accept(slots.get(hashed.find(hashed.hash(key), key)));
+            return true;
+        });
     }
 
     private byte[] run(KvCommand command, long position) {

@@ -92,6 +92,10 @@ public record KvCommand(Op op, long condition, ByteBuffer key, ByteBuffer rest) 
 
     /** Whether the condition holds for a key of this version, which is 0 if the key is absent. */
     public boolean allows(long version) {
+        return allows(condition, version);
+    }
+
+    public static boolean allows(long condition, long version) {
         return condition == ALWAYS || condition == version || (condition == IF_PRESENT && version > 0);
     }
 
