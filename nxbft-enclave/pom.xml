@@ -105,6 +105,11 @@
                 </goals>
                 <configuration>
                   <outputFile>${project.build.directory}/enclave.jar</outputFile>
+                  <artifactSet>
+                    <excludes>
+                      <exclude>com.fasterxml.jackson.dataformat:*</exclude>
+                    </excludes>
+                  </artifactSet>
                   <entryPoints>
                     <entryPoint>io.nxbft.enclave.process.EnclaveMain</entryPoint>
                   </entryPoints>
@@ -123,6 +128,11 @@
                 </goals>
                 <configuration>
                   <outputFile>${project.build.directory}/enclave-sgx.jar</outputFile>
+                  <artifactSet>
+                    <excludes>
+                      <exclude>com.fasterxml.jackson.dataformat:*</exclude>
+                    </excludes>
+                  </artifactSet>
                   <entryPoints>
                     <entryPoint>io.nxbft.enclave.sgx.SgxMain</entryPoint>
                   </entryPoints>

@@ -55,6 +55,8 @@ public final class Differences {
         facts.put("the platform", policy.platform().toString());
         facts.put("the measurement list", policy.measurements().toString());
         facts.put("the TCB state list", policy.tcbStates().toString());
+        facts.put("the least evaluation number", String.valueOf(policy.minEvaluation()));
+        facts.put("the machine list", policy.machines().toString());
         facts.put("the attestation root", brief(policy.root()));
         facts.put("the protocol", String.valueOf(charter.rules().protocol()));
         facts.put("ordering", charter.rules().ordering().toString());
