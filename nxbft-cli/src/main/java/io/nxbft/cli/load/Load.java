@@ -1,9 +1,11 @@
 package io.nxbft.cli.load;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
@@ -12,14 +14,21 @@ import org.jspecify.annotations.Nullable;
 /** Keeps requests going to a driver until it is closed. */
 public final class Load implements AutoCloseable {
     private static final long MIN_PAUSE_NANOS = 100_000;
+    private static final long DRAIN_NANOS = TimeUnit.SECONDS.toNanos(35);
 
-    private final Driver driver;
+    private final List<? extends Driver> drivers;
     private final Supplier<byte[]> payloads;
     private final Meter meter = new Meter();
+    private final AtomicInteger callers = new AtomicInteger();
     private volatile boolean closed;
 
     public Load(Driver driver, Supplier<byte[]> payloads) {
-        this.driver = driver;
+        this(List.of(driver), payloads);
+    }
+
+    /** The drivers share the load evenly. */
+    public Load(List<? extends Driver> drivers, Supplier<byte[]> payloads) {
+        this.drivers = drivers;
         this.payloads = payloads;
     }
 
@@ -39,8 +48,9 @@ public final class Load implements AutoCloseable {
 
     /** A closed loop: each reply sends the next request. */
     public void keepInFlight(int requests) {
+        callers.addAndGet(requests);
         for (int i = 0; i < requests; i++) {
-            new Caller().send(System.nanoTime());
+            new Caller(drivers.get(i % drivers.size())).send(System.nanoTime());
         }
     }
 
@@ -56,9 +66,11 @@ public final class Load implements AutoCloseable {
                                 dueNanos - nowNanos <= 0 && !closed;
                                 dueNanos = startNanos + (long) (++sent * 1e9 / rate)) {
                             long intendedNanos = dueNanos;
-                            driver.send(
-                                    payloads.get(),
-                                    (reply, failure) -> meter.record(intendedNanos, System.nanoTime(), failure));
+                            drivers.get((int) (sent % drivers.size()))
+                                    .send(
+                                            payloads.get(),
+                                            (reply, failure) ->
+                                                    meter.record(intendedNanos, System.nanoTime(), failure));
                         }
                         LockSupport.parkNanos(Math.max(MIN_PAUSE_NANOS, dueNanos - System.nanoTime()));
                     }
@@ -73,11 +85,27 @@ public final class Load implements AutoCloseable {
         closed = true;
     }
 
+    /** Closes, and waits until a closed loop's requests have ended, so that they do not count against the next load. */
+    public void drain() {
+        close();
+        long untilNanos = System.nanoTime() + DRAIN_NANOS;
+        while (callers.get() > 0 && System.nanoTime() - untilNanos < 0) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(5));
+        }
+    }
+
     private final class Caller implements BiConsumer<Object, @Nullable Throwable> {
+        private final Driver driver;
         private long sentAtNanos;
 
+        Caller(Driver driver) {
+            this.driver = driver;
+        }
+
         void send(long nowNanos) {
-            if (!closed) {
+            if (closed) {
+                callers.decrementAndGet();
+            } else {
                 sentAtNanos = nowNanos;
                 driver.send(payloads.get(), this);
             }
@@ -87,9 +115,9 @@ public final class Load implements AutoCloseable {
         public void accept(Object reply, @Nullable Throwable failure) {
             long nowNanos = System.nanoTime();
             meter.record(sentAtNanos, nowNanos, failure);
-            if (failure == null) {
+            if (failure == null || closed) {
                 send(nowNanos);
-            } else if (!closed) {
+            } else {
                 CompletableFuture.delayedExecutor(10, TimeUnit.MILLISECONDS, Runnable::run)
                         .execute(() -> send(System.nanoTime()));
             }

@@ -10,7 +10,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -18,12 +17,19 @@ import picocli.CommandLine.Option;
 /** The options that every system is measured by, and the measuring itself. */
 public final class LoadOptions {
     private static final int SWEEP_WARMUP_SECONDS = 2;
+    private static final int USUAL_HTTP_CLIENTS = 256;
+    private static final int MAX_CLIENTS = 20_000;
 
-    /** A finished measurement, with each of its seconds. */
+    /**
+     * A finished measurement, with each of its seconds.
+     *
+     * @param loadCores how many cores this process used meanwhile, which the system under load may have lacked
+     */
     public record Result(
             Meter.Reading total,
             List<Meter.Reading> seconds,
-            int inFlight,
+            Demand demand,
+            double loadCores,
             String lastFailure,
             Map<Integer, Meter.Reading> sweep) {}
 
@@ -50,6 +56,19 @@ public final class LoadOptions {
             paramLabel = "K",
             description = "Requests in flight; with --rate, the most. By default what suits the system.")
     public int inFlight;
+
+    @Option(
+            names = "--clients",
+            paramLabel = "K",
+            description =
+                    "So many clients, each with its own connections and, unless --in-flight says more, one request in flight.")
+    public int clients;
+
+    @Option(names = "--http", description = "Use the HTTP API with keep-alive, by default from 256 clients.")
+    public boolean http;
+
+    @Option(names = "--through", paramLabel = "MEMBER", description = "Send through this member, such as replica-0.")
+    public @Nullable String through;
 
     @Option(
             names = "--sweep",
@@ -92,6 +111,10 @@ public final class LoadOptions {
             throw new ConfigurationException(
                     "--rate, --in-flight and --warmup cannot be negative, and --duration is at least 1");
         }
+        if (clients < 0 || clients > MAX_CLIENTS || (inFlight > 0 && inFlight < clients)) {
+            throw new ConfigurationException(
+                    "--clients must be from 1 to " + MAX_CLIENTS + ", and --in-flight no less");
+        }
         if (sweep.stream().anyMatch(requests -> requests < 1)) {
             throw new ConfigurationException("--sweep takes numbers from 1 on");
         }
@@ -101,42 +124,47 @@ public final class LoadOptions {
     }
 
     /** Warms up and measures, with a line of progress every few seconds. */
-    public Result measure(Driver driver, Supplier<byte[]> payloads, int usualInFlight) throws InterruptedException {
-        int requests = inFlight > 0 ? inFlight : usualInFlight;
-        List<Meter.Reading> seconds;
-        String lastFailure;
-        try (Load load = new Load(driver, payloads)) {
-            if (rate > 0) {
-                load.sendAt(rate);
-            } else {
-                load.keepInFlight(requests);
+    public Result measure(LoadTarget target, int usualInFlight) throws InterruptedException {
+        Demand demand = demand(usualInFlight);
+        try (ClientPool pool =
+                target.connect(demand.withInFlight(sweep.stream().reduce(demand.inFlight(), Math::max)))) {
+            Map<Integer, Meter.Reading> swept = new LinkedHashMap<>();
+            Result result;
+            try (Load load = pool.load(demand)) {
+                watch(load, warmupSeconds, "warm-up");
+                ProcessorUse own = new ProcessorUse(List.of(ProcessHandle.current()));
+                List<Meter.Reading> seconds = watch(load, durationSeconds, "measuring");
+                result = new Result(
+                        sum(seconds), seconds, demand, own.cores(), load.meter().lastFailure(), swept);
             }
-            seconds = watch(load, warmupSeconds);
-            lastFailure = load.meter().lastFailure();
-        }
-        Map<Integer, Meter.Reading> swept = new LinkedHashMap<>();
-        for (int step : sweep) {
-            // What is still in flight has a second to end.
-            Thread.sleep(1000);
-            try (Load load = new Load(driver, payloads)) {
-                load.keepInFlight(step);
-                swept.put(step, sum(watch(load, SWEEP_WARMUP_SECONDS)));
+            for (int step : sweep) {
+                // What is still in flight has a second to end.
+                Thread.sleep(1000);
+                try (Load load = pool.load(demand.at(0).withInFlight(step))) {
+                    watch(load, SWEEP_WARMUP_SECONDS, "warm-up");
+                    swept.put(step, sum(watch(load, durationSeconds, "measuring")));
+                }
             }
+            return result;
         }
-        return new Result(sum(seconds), seconds, requests, lastFailure, swept);
     }
 
-    private List<Meter.Reading> watch(Load load, int warmup) throws InterruptedException {
+    private Demand demand(int usualInFlight) {
+        // An HTTP connection carries one request at a time.
+        int count =
+                clients > 0 ? clients : !http ? 1 : inFlight > 0 ? Math.min(inFlight, MAX_CLIENTS) : USUAL_HTTP_CLIENTS;
+        int usual = rate > 0 ? Math.max(count, 2 * usualInFlight) : clients > 0 || http ? count : usualInFlight;
+        return new Demand(payloadBytes, count, inFlight > 0 ? inFlight : usual, rate, http, through);
+    }
+
+    private static List<Meter.Reading> watch(Load load, int count, String phase) throws InterruptedException {
         List<Meter.Reading> seconds = new ArrayList<>();
-        for (int second = 1; second <= warmup + durationSeconds; second++) {
+        for (int second = 1; second <= count; second++) {
             Thread.sleep(1000);
             Meter.Reading reading = load.meter().take();
-            if (second > warmup) {
-                seconds.add(reading);
-            }
+            seconds.add(reading);
             if (second % 5 == 0) {
-                System.err.printf(
-                        "%4d s %-9s %s%n", second, second > warmup ? "measuring" : "warm-up", reading.summary());
+                System.err.printf("%4d s %-9s %s%n", second, phase, reading.summary());
             }
         }
         return seconds;
@@ -149,14 +177,10 @@ public final class LoadOptions {
     /** Prints the result, writes it if that was asked for, and returns the exit status. */
     public int report(String system, Result result) {
         Meter.Reading total = result.total;
-        System.out.printf(
-                "%s, %d B, %s: %s%n",
-                system,
-                payloadBytes,
-                rate > 0 ? String.format(Locale.ROOT, "%,.0f offered/s", rate) : result.inFlight + " in flight",
-                total.summary());
+        System.out.printf("%s, %d B, %s: %s%n", system, payloadBytes, result.demand, total.summary());
         result.sweep.forEach(
                 (requests, reading) -> System.out.printf("  %d in flight: %s%n", requests, reading.summary()));
+        System.err.printf(Locale.ROOT, "The load itself used %.2f cores.%n", result.loadCores);
         if (total.errors() > 0) {
             System.out.println("The last failure: " + result.lastFailure);
         }
@@ -181,7 +205,13 @@ public final class LoadOptions {
                                     "payloadBytes",
                                     payloadBytes,
                                     "inFlight",
-                                    result.inFlight,
+                                    result.demand.inFlight(),
+                                    "clients",
+                                    result.demand.clients(),
+                                    "http",
+                                    http,
+                                    "loadCores",
+                                    result.loadCores,
                                     "rate",
                                     rate,
                                     "sweep",

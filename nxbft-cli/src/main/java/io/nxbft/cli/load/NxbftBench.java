@@ -1,12 +1,16 @@
 package io.nxbft.cli.load;
 
+import io.nxbft.api.ConfigurationException;
 import io.nxbft.cli.Failure;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.ClientModel;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.config.LocalFederation;
@@ -15,20 +19,22 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** NxBFT under load, and the options that only it has. */
 public final class NxbftBench {
-    private static final int KEY_DIGITS = 10;
-    private static final int USUAL_BYTES_IN_FLIGHT = 4 << 20;
-    private static final int USUAL_MAX_IN_FLIGHT = 131_072;
+    static final int KEY_DIGITS = 10;
+
+    /** Makes the folder of a temporary federation's operator, and so says where its replica listens. */
+    @FunctionalInterface
+    public interface Operators {
+        Member add(LocalFederation files, int index, int port);
+    }
 
     @Option(
             names = "--client",
@@ -57,43 +63,66 @@ public final class NxbftBench {
 
     @Option(names = "--enclave-process", description = "Run each temporary enclave as a process of its own.")
     public boolean enclaveProcess;
+
+    @Option(
+            names = "--ordering",
+            paramLabel = "pilot|waves",
+            description = "The temporary federation's rule: pilot (the default), or the paper's waves.")
+    public Rules.Ordering ordering = Rules.DEFAULT.ordering();
+
     /** Whether none of these options is set. */
     public boolean isPlain() {
-        return client == null && model == ClientModel.NXB && keys == 0 && settings.isEmpty() && !enclaveProcess;
+        return client == null
+                && model == ClientModel.NXB
+                && keys == 0
+                && settings.isEmpty()
+                && !enclaveProcess
+                && ordering == Rules.DEFAULT.ordering();
     }
 
     public LoadOptions.Result run(LoadOptions options) throws InterruptedException {
-        return run(options, processes -> {});
-    }
-
-    /** The same, with a say in how the temporary replicas are started. */
-    public LoadOptions.Result run(LoadOptions options, Consumer<Processes> prepare) throws InterruptedException {
         options.check();
+        int usual = Demand.bulk(options.payloadBytes);
         if (client != null) {
-            return measure(client, options);
-        }
-        try (Processes processes = Processes.temporary(options.javaOptions())) {
-            LocalFederation federation = processes.federation();
-            Application application = new Application(keys > 0 ? "kv" : "noop", "1");
-            federation.create(
-                    options.replicas,
-                    LocalFederation.freeBasePort(options.replicas),
-                    application,
-                    AttestationPolicy.SOFTWARE,
-                    Limits.DEFAULT);
-            for (int i = 0; i < options.replicas; i++) {
-                Path file = federation.replica(i).resolve(ReplicaConfig.FILE);
-                TextFiles.replace(file, String.join("\n", settings) + "\n" + TextFiles.read(file));
-                if (enclaveProcess) {
-                    federation.configure(i, "[enclave]\nprocess = true");
-                }
+            if (ordering != Rules.DEFAULT.ordering()) {
+                throw new ConfigurationException("--client takes a running federation as it is; leave --ordering out");
             }
-            prepare.accept(processes);
+            Path folder = client;
+            return options.measure(new FederationClients(number -> folder, model, keys, null), usual);
+        }
+        try (Processes processes = found(options, LocalFederation::addOperator)) {
             processes.startAll();
-            LoadOptions.Result result = measure(federation.client(), options);
+            LoadOptions.Result result =
+                    options.measure(FederationClients.of(processes.federation(), model, keys, null), usual);
             processes.running().forEach(processes::awaitActive);
             return result;
         }
+    }
+
+    /** Writes a temporary federation by these options. None of its replicas is started. */
+    public Processes found(LoadOptions options, Operators operators) {
+        if (options.replicas < Charter.MIN_MEMBERS || options.replicas > Charter.MAX_MEMBERS) {
+            throw new ConfigurationException("a federation has 3 to 64 members, not " + options.replicas);
+        }
+        Processes processes = Processes.temporary(options.javaOptions());
+        LocalFederation files = processes.federation();
+        int basePort = LocalFederation.freeBasePort(options.replicas);
+        files.found(
+                IntStream.range(0, options.replicas)
+                        .mapToObj(i -> operators.add(files, i, basePort + LocalFederation.PORTS_PER_REPLICA * i))
+                        .toList(),
+                new Application(keys > 0 ? "kv" : "noop", "1"),
+                AttestationPolicy.SOFTWARE,
+                Limits.DEFAULT,
+                Rules.DEFAULT.with(ordering));
+        for (int i = 0; i < options.replicas; i++) {
+            Path file = files.replica(i).resolve(ReplicaConfig.FILE);
+            TextFiles.replace(file, String.join("\n", settings) + "\n" + TextFiles.read(file));
+            if (enclaveProcess) {
+                files.configure(i, "[enclave]\nprocess = true");
+            }
+        }
+        return processes;
     }
 
     /** Puts whose key the function chooses. Each thread reuses one array, which the client copies. */
@@ -129,31 +158,6 @@ public final class NxbftBench {
         Throwable failure = failed.get();
         if (failure != null) {
             throw new Failure("a request failed: " + failure.getMessage());
-        }
-    }
-
-    private LoadOptions.Result measure(Path folder, LoadOptions options) throws InterruptedException {
-        int usual =
-                Math.max(8, Math.min(USUAL_MAX_IN_FLIGHT, USUAL_BYTES_IN_FLIGHT / Math.max(1, options.payloadBytes)));
-        int limit = options.inFlight > 0 ? options.inFlight : usual * (options.rate > 0 ? 2 : 1);
-        try (NxbftClient connected = NxbftClient.builder(folder)
-                .model(model)
-                .maxInFlight(options.sweep.stream().reduce(limit, Math::max), Long.MAX_VALUE)
-                .connect()) {
-            connected.execute(new byte[0]);
-            Supplier<byte[]> payloads = Load.randomPayloads(options.payloadBytes);
-            if (keys > 0) {
-                System.err.printf("filling %,d keys%n", keys);
-                sendAll(
-                        connected,
-                        puts(options.payloadBytes, new AtomicInteger()::getAndIncrement),
-                        keys,
-                        Math.min(limit, usual));
-                payloads = puts(
-                        options.payloadBytes, () -> ThreadLocalRandom.current().nextInt(keys));
-            }
-            return options.measure(
-                    (payload, completion) -> connected.submit(payload).whenComplete(completion), payloads, usual);
         }
     }
 }
