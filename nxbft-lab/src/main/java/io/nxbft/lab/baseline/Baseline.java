@@ -40,7 +40,7 @@ public abstract class Baseline implements Protocol {
         this.settings = settings;
         this.seat = new Seat(identity);
         this.requests = new Requests(seat, settings);
-        this.payloads = new Payloads(seat);
+        this.payloads = new Payloads(seat, settings);
         this.chronicle = new Chronicle(seat, requests, payloads);
     }
 

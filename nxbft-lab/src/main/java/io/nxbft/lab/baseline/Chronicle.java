@@ -18,6 +18,8 @@ import java.util.List;
 public final class Chronicle {
     // There is no state transfer, so a member that falls further behind stays behind.
     private static final int KEPT_SNAPSHOTS = 6;
+    private static final int LONGEST_SEGMENT_EPOCHS = 8;
+    private static final int REWRITTEN_ONE_IN = 16;
 
     private final Seat seat;
     private final Requests requests;
@@ -49,7 +51,10 @@ public final class Chronicle {
         Commit.Entry entry = new Commit.Entry(payload.header(), requests.settle(payload.requests()));
         seat.out().add(new Effect.Execute(new Commit(segment, ++blocks, timeMillis, history, List.of(entry))));
         Limits limits = segment.charter().limits();
-        if (bytes > limits.epochBytes() || blocks > limits.epochVertices()) {
+        long ripeness = Math.max(bytes / limits.epochBytes(), blocks / limits.epochVertices());
+        // What is under way is written again in the next segment, so on long links a segment lasts until that matters
+        // little.
+        if (ripeness >= LONGEST_SEGMENT_EPOCHS || (ripeness >= 1 && bytes >= REWRITTEN_ONE_IN * payloads.heldBytes())) {
             bytes = 0;
             blocks = 0;
             payloads.nextSegment();

@@ -2,6 +2,7 @@ package io.nxbft.lab.baseline;
 
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Settings;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Request;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Payloads {
     private static final Signature UNSIGNED = Decoder.whole(new byte[Signature.BYTES], Signature::decode);
-    private static final long LOOSE_BYTES = 48 << 20;
+
     private static final long LOOSE_MILLIS = 2000;
     private static final int SERVED_AT_ONCE = 16;
 
@@ -78,6 +79,7 @@ public final class Payloads {
     private record Place(long segment, int counter) {}
 
     private final Seat seat;
+    private final long maxLooseBytes;
     private final Map<Digest, Loose> loose = new LinkedHashMap<>();
     private final Set<Held> held = new LinkedHashSet<>();
     private final Map<Digest, Place> places = new HashMap<>();
@@ -91,8 +93,9 @@ public final class Payloads {
     private long syncing;
     private long synced;
 
-    Payloads(Seat seat) {
+    Payloads(Seat seat, Settings settings) {
         this.seat = seat;
+        this.maxLooseBytes = settings.admissionBytes() * seat.members();
         this.source = seat.number();
     }
 
@@ -175,6 +178,12 @@ public final class Payloads {
         evict();
     }
 
+    long heldBytes() {
+        return held.stream()
+                .mapToLong(payload -> payload.header().requestBytes())
+                .sum();
+    }
+
     /** To the host, a segment of the log is an epoch. */
     long segment() {
         return segment;
@@ -216,7 +225,7 @@ public final class Payloads {
     private void evict() {
         for (Iterator<Loose> oldest = loose.values().iterator(); oldest.hasNext(); ) {
             Loose next = oldest.next();
-            if (looseBytes <= LOOSE_BYTES && seat.nowMillis() - next.sinceMillis < LOOSE_MILLIS) {
+            if (looseBytes <= maxLooseBytes && seat.nowMillis() - next.sinceMillis < LOOSE_MILLIS) {
                 return;
             }
             looseBytes -= next.vertex.weight();

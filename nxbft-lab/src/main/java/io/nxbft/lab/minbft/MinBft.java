@@ -11,7 +11,8 @@ import java.util.stream.IntStream;
 
 /** One member's conduct: it prepares as the primary, supports what it has logged, and asks for another view when requests wait. */
 public final class MinBft extends Baseline {
-    private static final int PIPELINE_SLOTS = 16;
+    // As many in a round trip as an NxBFT member may sign in its two rounds.
+    private static final int PIPELINE_SLOTS = 64;
     private static final long MAX_TIMEOUT_MILLIS = 30_000;
 
     final Streams streams;
