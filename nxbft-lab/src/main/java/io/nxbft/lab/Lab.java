@@ -1,6 +1,8 @@
 package io.nxbft.lab;
 
 import io.nxbft.cli.Main;
+import io.nxbft.lab.compare.DistanceCommand;
+import io.nxbft.lab.compare.PeersCommand;
 import io.nxbft.lab.cost.CoreRing;
 import io.nxbft.lab.cost.MachineLimit;
 import io.nxbft.lab.paper.PaperCommand;
@@ -18,7 +20,13 @@ import picocli.CommandLine.Parameters;
         description = "Measure NxBFT, and other libraries in the same way.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        subcommands = {RunCommand.class, PaperCommand.class, PlotCommand.class})
+        subcommands = {
+            RunCommand.class,
+            DistanceCommand.class,
+            PeersCommand.class,
+            PaperCommand.class,
+            PlotCommand.class
+        })
 public final class Lab {
 
     public static void main(String[] arguments) {

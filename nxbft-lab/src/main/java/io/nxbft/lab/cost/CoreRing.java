@@ -19,12 +19,13 @@ import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Rules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
-/** Real cores and enclaves on one thread, in lockstep, with no network, disk or application. */
+/** Real cores and enclaves on one thread, with no network, disk or application. They order by waves, and so in lockstep. */
 public final class CoreRing {
     /** What a round costs all members together. */
     public record Cost(double messagesPerRound, double microsPerRound) {
@@ -44,7 +45,7 @@ public final class CoreRing {
     public CoreRing(int members) {
         List<SigningKey> keys =
                 IntStream.range(0, members).mapToObj(Samples::key).toList();
-        charter = Samples.charter(members);
+        charter = Samples.charter(members, Rules.DEFAULT.with(Rules.Ordering.WAVES));
         for (int i = 0; i < members; i++) {
             SigningKey key = keys.get(i);
             String name = charter.names().get(i);

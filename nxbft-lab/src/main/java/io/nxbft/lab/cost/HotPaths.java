@@ -19,6 +19,7 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.kv.KeyValueStore;
 import io.nxbft.kv.NoOp;
@@ -54,7 +55,7 @@ public class HotPaths implements Executor.Host, Context {
     private final byte[] signature = key.sign(Digest.ZERO).toBytes();
     private final Request request = Samples.request(0, COMMANDS, 256);
     private final SignedVertex vertex = layOutAndHash();
-    private final Charter charter = Samples.charter(3);
+    private final Charter charter = Samples.charter(3, Rules.DEFAULT);
     private final EpochRecord epoch = new EpochRecord(
             charter.digest(),
             1,

@@ -30,19 +30,13 @@ public final class Samples {
         return new SigningKey(Digest.of(new Encoder().i32(member)).toBytes());
     }
 
-    public static Charter charter(int members) {
+    public static Charter charter(int members, Rules rules) {
         Address nowhere = new Address("127.0.0.1", 1);
         List<Member> all = IntStream.range(0, members)
                 .mapToObj(i -> new Member("m" + i, key(i).verifyingKey(), Bytes.EMPTY, nowhere, nowhere, nowhere))
                 .toList();
         return new Charter(
-                "lab",
-                0,
-                all,
-                new Application("noop", "1"),
-                AttestationPolicy.SOFTWARE,
-                Limits.DEFAULT,
-                Rules.PROTOCOL_1);
+                "lab", 0, all, new Application("noop", "1"), AttestationPolicy.SOFTWARE, Limits.DEFAULT, rules);
     }
 
     static Request request(long sequence, int commands, int bytes) {

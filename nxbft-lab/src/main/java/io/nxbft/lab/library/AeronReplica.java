@@ -32,18 +32,18 @@ public final class AeronReplica implements ClusteredService {
         int basePort = Integer.parseInt(arguments[2]);
         Path folder = Path.of(arguments[3], "node-" + id);
         String buffers =
-                AeronDriver.buffers(Path.of(arguments[3])).resolve("node-" + id).toString();
+                AeronSystem.buffers(Path.of(arguments[3])).resolve("node-" + id).toString();
         String members = IntStream.range(0, Integer.parseInt(arguments[1]))
                 .mapToObj(i -> i
                         + IntStream.range(0, 5)
-                                .mapToObj(port -> "," + PeerProcesses.address(basePort, i, port))
+                                .mapToObj(port -> "," + ServerProcesses.address(basePort, i, port))
                                 .collect(Collectors.joining()))
                 .collect(Collectors.joining("|"));
         String anyPort = "aeron:udp?endpoint=127.0.0.1:0";
         Archive.Context archive = new Archive.Context()
                 .aeronDirectoryName(buffers)
                 .archiveDir(folder.resolve("archive").toFile())
-                .controlChannel("aeron:udp?endpoint=" + PeerProcesses.address(basePort, id, 4))
+                .controlChannel("aeron:udp?endpoint=" + ServerProcesses.address(basePort, id, 4))
                 .replicationChannel(anyPort)
                 .recordingEventsEnabled(false);
         Supplier<AeronArchive.Context> local = () -> new AeronArchive.Context()
@@ -65,7 +65,7 @@ public final class AeronReplica implements ClusteredService {
                 .clusterDir(folder.resolve("cluster").toFile())
                 .archiveContext(local.get())
                 .clusteredService(new AeronReplica()));
-        PeerProcesses.serveUntilInputEnds();
+        ServerProcesses.serveUntilInputEnds();
     }
 
     @Override

@@ -40,12 +40,12 @@ public final class RatisReplica extends BaseStateMachine {
                 .forEach(name -> properties.set(name, System.getProperty(name)));
         RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf("node-" + id))
-                .setGroup(RatisDriver.group(basePort, Integer.parseInt(arguments[1])))
+                .setGroup(RatisSystem.group(basePort, Integer.parseInt(arguments[1])))
                 .setProperties(properties)
                 .setStateMachine(new RatisReplica())
                 .build()
                 .start();
-        PeerProcesses.serveUntilInputEnds();
+        ServerProcesses.serveUntilInputEnds();
     }
 
     @Override

@@ -1,4 +1,4 @@
-/** Internal. Drivers and replicas for Aeron Cluster and Apache Ratis. */
+/** Internal. Other systems, each as separate processes with a synced log, and clients for them. */
 @NullMarked
 package io.nxbft.lab.library;
 

@@ -47,7 +47,7 @@ final class World {
         this.costs = costs;
         this.scenario = scenario;
         this.layout = layout;
-        this.charter = Samples.charter(scenario.members());
+        this.charter = Samples.charter(scenario.members(), scenario.subject().rules());
         this.shared = new Machine(time, costs);
         this.random = new Random(seed);
         this.lastArrivalNanos = new long[charter.size()][charter.size()];
@@ -113,7 +113,7 @@ final class World {
         Enclave enclave = new TrustedEnclave(
                 new SoftwarePlatform(new byte[32], new Random(random.nextLong())), charter, name(member));
         Protocol core = scenario.subject()
-                .cores()
+                .cores(scenario.subject().viewTimeoutMillis())
                 .create(
                         identity,
                         Settings.DEFAULT,

@@ -1,10 +1,10 @@
 package io.nxbft.lab.paper;
 
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.model.ModelRig;
 import io.nxbft.lab.trial.Peak;
 import io.nxbft.lab.trial.Rig;
 import io.nxbft.lab.trial.Scenario;
-import io.nxbft.lab.trial.Subject;
 import io.nxbft.lab.trial.Trial;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,7 +43,8 @@ final class Measures {
                 new Results.Value(
                         DECISION, 0, 1000 * trial.seconds() / trial.work().decisions()),
                 new Results.Value(PER_DECISION, 0, messages / trial.work().decisions())));
-        if (scenario.subject().algorithm() == Subject.Algorithm.NXBFT) {
+        // Only under the waves is there one signature for each round.
+        if (scenario.subject().ordering() == Rules.Ordering.WAVES) {
             values.add(new Results.Value(PER_ROUND, 0, messages / trial.work().signatures()));
         }
         addLatency(values, trial);

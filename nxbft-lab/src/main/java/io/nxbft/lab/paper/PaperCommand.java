@@ -2,6 +2,7 @@ package io.nxbft.lab.paper;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.cost.Calibration;
 import io.nxbft.lab.cost.Costs;
 import io.nxbft.lab.model.Layout;
@@ -9,6 +10,8 @@ import io.nxbft.lab.model.ModelRig;
 import io.nxbft.lab.real.RealRig;
 import io.nxbft.lab.trial.Rig;
 import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.wan.Isolation;
+import io.nxbft.lab.wan.Namespaces;
 import io.nxbft.net.config.Section;
 import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
@@ -17,6 +20,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -26,9 +30,12 @@ import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 @Command(
         name = "paper",
@@ -45,7 +52,8 @@ public final class PaperCommand implements Callable<Integer> {
     @Option(
             names = "--preset",
             paramLabel = "quick|standard|full",
-            description = "About ten minutes (the default), twenty, or many hours.")
+            description =
+                    "Without the dearest cells (the default), all cells once, or five long repetitions, which take many hours.")
     Preset preset = Preset.QUICK;
 
     @Option(
@@ -63,6 +71,15 @@ public final class PaperCommand implements Callable<Integer> {
     @Option(names = "--simulated-only", description = "Start no processes.")
     boolean simulatedOnly;
 
+    @Option(
+            names = "--namespaces",
+            description = "Give the real runs real delay, between network namespaces. It needs root.")
+    boolean namespaces;
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
+
     private final AtomicInteger done = new AtomicInteger();
     private final long startNanos = System.nanoTime();
 
@@ -71,11 +88,22 @@ public final class PaperCommand implements Callable<Integer> {
         if (sizes.stream().anyMatch(size -> size < Charter.MIN_MEMBERS || size > Charter.MAX_MEMBERS)) {
             throw new ConfigurationException("--members takes sizes from 3 to 64");
         }
+        if (namespaces && !Isolation.isInside()) {
+            return Isolation.rerun(Objects.requireNonNull(spec));
+        }
+        // Made first, since measuring the costs needs the loopback that it brings up.
+        try (Namespaces network = namespaces ? new Namespaces(Plan.REAL_MEMBERS) : null) {
+            return study(network);
+        }
+    }
+
+    private int study(@Nullable Namespaces network) throws IOException, InterruptedException {
         List<Subject> subjects = List.of(
                 Plan.NXBFT,
-                new Subject(Subject.Algorithm.NXBFT, true),
-                new Subject(Subject.Algorithm.MINBFT, paperParameters),
-                new Subject(Subject.Algorithm.DAMYSUS, paperParameters));
+                new Subject(Subject.Algorithm.NXBFT, Rules.Ordering.WAVES, false),
+                new Subject(Subject.Algorithm.NXBFT, Rules.Ordering.WAVES, true),
+                Subject.of(Subject.Algorithm.MINBFT, paperParameters),
+                Subject.of(Subject.Algorithm.DAMYSUS, paperParameters));
         Plan plan = new Plan(
                 subjects, sizes.isEmpty() ? List.of(3, 10, 20, 40) : sizes, simulatedOnly, preset == Preset.QUICK);
         Costs costs = costs(folder.resolve("costs.toml"));
@@ -105,7 +133,7 @@ public final class PaperCommand implements Callable<Integer> {
                                 jobs.size());
                     }
                 });
-        try (RealRig rig = new RealRig(preset.warmupSeconds, preset.realSeconds)) {
+        try (RealRig rig = new RealRig(preset.warmupSeconds, preset.realSeconds, network)) {
             jobs.stream()
                     .filter(job -> job.cell.source() == Cell.Source.REAL)
                     .sorted(Comparator.comparing((Job job) -> job.cell.study() == Study.RECOVERY)

@@ -12,7 +12,7 @@ record Plan(List<Subject> subjects, List<Integer> sizes, boolean simulatedOnly, 
     static final List<Integer> ROUND_TRIPS = List.of(0, 5, 35, 150);
     static final int REAL_MEMBERS = 3;
     static final int CRASH_MEMBERS = 10;
-    static final Subject NXBFT = new Subject(Subject.Algorithm.NXBFT, false);
+    static final Subject NXBFT = Subject.of(Subject.Algorithm.NXBFT, false);
 
     private static final List<Integer> QUICK_ROUND_TRIPS = List.of(0, 35);
 

@@ -1,7 +1,11 @@
 package io.nxbft.lab.real;
 
 import io.nxbft.core.Protocol;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.lab.tools.Pause;
 import io.nxbft.lab.trial.Subject;
+import io.nxbft.net.config.Credentials;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.node.Node;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -9,28 +13,56 @@ import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** A replica of any of the three. Each line on standard input is a new round trip, and the input's end is the process's. */
+/**
+ * A replica of any of the three. A line on standard input is a new round trip to add, or {@code reconnect}. The input's end is
+ * the process's.
+ */
 public final class LabReplica {
+    static final String RECONNECT = "reconnect";
+    static final double CUT_SECONDS = 0.1;
+
     private LabReplica() {}
 
-    /** What {@link Processes#setProgram} takes. */
-    public static List<String> program(Subject subject, int rttMillis) {
-        return List.of(LabReplica.class.getName(), subject.algorithm().name(), "" + subject.paper(), "" + rttMillis);
+    /** What {@link Processes#setProgram} takes. Unless it is {@code delayed}, nothing stands between the server and the core. */
+    static List<String> program(Subject subject, long viewTimeoutMillis, boolean delayed) {
+        return List.of(
+                LabReplica.class.getName(),
+                subject.algorithm().name(),
+                subject.ordering().name(),
+                "" + subject.paper(),
+                "" + viewTimeoutMillis,
+                "" + delayed);
     }
 
     public static void main(String[] arguments) throws IOException {
-        Subject subject = new Subject(Subject.Algorithm.valueOf(arguments[0]), Boolean.parseBoolean(arguments[1]));
-        AtomicInteger rttMillis = new AtomicInteger(Integer.parseInt(arguments[2]));
+        Protocol.Factory cores = new Subject(
+                        Subject.Algorithm.valueOf(arguments[0]),
+                        Rules.Ordering.valueOf(arguments[1]),
+                        Boolean.parseBoolean(arguments[2]))
+                .cores(Long.parseLong(arguments[3]));
+        AtomicInteger rttMillis = new AtomicInteger();
         Protocol.Factory delayed = (identity, settings, enclave, verifier, stored) ->
-                new Delayed(subject.cores().create(identity, settings, enclave, verifier, stored), rttMillis::get);
-        new Node(Path.of(arguments[arguments.length - 1]), null, delayed)
-                .stopped()
-                .whenComplete((unused, failure) -> Runtime.getRuntime().halt(1));
+                new Delayed(cores.create(identity, settings, enclave, verifier, stored), rttMillis::get);
+        Path folder = Path.of(arguments[arguments.length - 1]);
+        Node node = new Node(folder, null, Boolean.parseBoolean(arguments[4]) ? delayed : cores);
+        node.stopped().whenComplete((unused, failure) -> Runtime.getRuntime().halt(1));
         new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8))
                 .lines()
-                .forEach(line -> rttMillis.set(Integer.parseInt(line)));
+                .forEach(line -> {
+                    if (line.equals(RECONNECT)) {
+                        node.peers()
+                                .cutOff(Set.copyOf(FederationFile.read(
+                                                Credentials.in(folder).federation())
+                                        .names()));
+                        Pause.seconds(CUT_SECONDS);
+                        node.peers().cutOff(Set.of());
+                    } else {
+                        rttMillis.set(Integer.parseInt(line));
+                    }
+                });
         Runtime.getRuntime().halt(0);
     }
 }

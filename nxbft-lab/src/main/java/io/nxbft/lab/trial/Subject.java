@@ -3,6 +3,7 @@ package io.nxbft.lab.trial;
 import io.nxbft.core.Core;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.host.Settings;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.damysus.Damysus;
 import io.nxbft.lab.minbft.MinBft;
 import java.util.Locale;
@@ -10,10 +11,11 @@ import java.util.Locale;
 /**
  * A protocol with its parameters.
  *
+ * @param ordering NxBFT's rule, which means nothing to the others
  * @param paper whether those are the paper's: a minimum batch, a timer of 100 ms and a view timeout of 3 s. If not, a block
  *     leaves as soon as it may, and the timeout is 1 s.
  */
-public record Subject(Algorithm algorithm, boolean paper) {
+public record Subject(Algorithm algorithm, Rules.Ordering ordering, boolean paper) {
     /** The three that the paper compares. */
     public enum Algorithm {
         NXBFT,
@@ -21,15 +23,23 @@ public record Subject(Algorithm algorithm, boolean paper) {
         DAMYSUS
     }
 
-    public Settings settings() {
-        int minBatch = algorithm == Algorithm.MINBFT ? 10_000 : 100;
-        return paper ? new Settings(Settings.DEFAULT.admissionBytes(), minBatch, 100) : Settings.DEFAULT;
+    public static Subject of(Algorithm algorithm, boolean paper) {
+        return new Subject(algorithm, Rules.DEFAULT.ordering(), paper);
     }
 
-    public Protocol.Factory cores() {
-        long timeoutMillis = paper ? 3000 : 1000;
+    public Rules rules() {
+        return Rules.DEFAULT.with(ordering);
+    }
+
+    public long viewTimeoutMillis() {
+        return paper ? 3000 : 1000;
+    }
+
+    public Protocol.Factory cores(long timeoutMillis) {
         return (identity, given, enclave, verifier, stored) -> {
-            Settings settings = paper ? settings() : given;
+            Settings settings = paper
+                    ? new Settings(given.admissionBytes(), algorithm == Algorithm.MINBFT ? 10_000 : 100, 100)
+                    : given;
             return switch (algorithm) {
                 case NXBFT -> new Core(identity, settings, enclave, verifier, stored);
                 case MINBFT -> new MinBft(identity, settings, stored, timeoutMillis);
@@ -40,6 +50,8 @@ public record Subject(Algorithm algorithm, boolean paper) {
 
     @Override
     public String toString() {
-        return algorithm.name().toLowerCase(Locale.ROOT) + (paper ? "-paper" : "");
+        return algorithm.name().toLowerCase(Locale.ROOT)
+                + (ordering == Rules.Ordering.WAVES ? "-waves" : "")
+                + (paper ? "-paper" : "");
     }
 }
