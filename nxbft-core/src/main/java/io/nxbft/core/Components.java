@@ -5,6 +5,7 @@ import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.epoch.History;
 import io.nxbft.core.epoch.RecordFetch;
+import io.nxbft.core.host.ClockWatch;
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Settings;
@@ -21,6 +22,7 @@ import io.nxbft.core.setup.SeedKeeper;
 import io.nxbft.core.setup.Setup;
 import io.nxbft.core.snapshot.Certifier;
 import io.nxbft.core.snapshot.SnapshotCatalog;
+import io.nxbft.core.snapshot.SnapshotRequests;
 import io.nxbft.core.snapshot.Transfer;
 import io.nxbft.internal.federation.Certificate;
 
@@ -28,6 +30,7 @@ import io.nxbft.internal.federation.Certificate;
 final class Components {
     final Self self;
     final Peers peers;
+    final ClockWatch clocks;
     final Chain chain;
     final Admission admission;
     final History history;
@@ -38,6 +41,7 @@ final class Components {
     final LostLog lostLog;
     final RecordFetch records;
     final SnapshotCatalog snapshots;
+    final SnapshotRequests snapshotRequests;
     final Certifier certifier;
     final Transfer transfer;
     final Membership membership;
@@ -47,17 +51,19 @@ final class Components {
     Components(Self self, Settings settings, Stored stored) {
         this.self = self;
         peers = new Peers(self);
+        clocks = new ClockWatch(self, peers);
         chain = new Chain(self, stored);
         admission = new Admission(self.out(), settings);
         history = new History(self, peers, chain, admission, stored);
         seed = new SeedKeeper(self, chain, stored);
         Attempts attempts = new Attempts(self, stored);
         setup = new Setup(self, peers, chain, attempts, seed);
-        rejoin = new Rejoin(self, chain, attempts);
-        restart = new Restart(self, chain, history, attempts, rejoin);
+        rejoin = new Rejoin(self, peers, chain, attempts);
+        restart = new Restart(self, peers, chain, history, attempts, rejoin);
         lostLog = new LostLog(self, stored);
         records = new RecordFetch(self, peers, chain);
         snapshots = new SnapshotCatalog(self, peers, chain, history, stored);
+        snapshotRequests = new SnapshotRequests(self);
         certifier = new Certifier(self, peers, chain, snapshots);
         transfer = new Transfer(self, peers, chain, history, snapshots);
         membership = new Membership(self, peers, chain, history, seed, stored);

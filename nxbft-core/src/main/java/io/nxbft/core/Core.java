@@ -159,6 +159,8 @@ public final class Core implements Protocol {
             components.membership.onLogged(change.change());
         } else if (event instanceof Event.Declared declared) {
             components.membership.onDeclared(declared.stance());
+        } else if (event instanceof Event.SnapshotRequested) {
+            components.snapshotRequests.open(components.chain.newestNumber());
         }
     }
 
@@ -268,14 +270,20 @@ public final class Core implements Protocol {
             return;
         }
         if (proposer == null || !proposer.isFor(epoch)) {
-            proposer = new Proposer(self, settings, components.admission, epoch);
+            proposer = new Proposer(self, components.peers, settings, components.admission, epoch);
         }
-        proposer.advance(motion(epoch.record(), proposer.member()));
+        proposer.advance(motion(epoch.record(), proposer.turn()));
     }
 
-    private @Nullable Motion motion(EpochRecord epoch, int member) {
+    private @Nullable Motion motion(EpochRecord epoch, long turn) {
         Motion amend = components.membership.motion(epoch);
-        return amend != null ? amend : components.rejoin.motion(epoch.number() + member);
+        if (amend != null) {
+            return amend;
+        }
+        // By turns, since a rejoin that keeps failing is offered for ever.
+        Motion rejoin = components.rejoin.motion(epoch, turn / 2);
+        Motion snapshot = components.snapshotRequests.motion(epoch);
+        return snapshot == null || (rejoin != null && turn % 2 == 0) ? rejoin : snapshot;
     }
 
     // A broken connection loses messages, so all that still matters is said again on every beat.
@@ -299,6 +307,7 @@ public final class Core implements Protocol {
             if (components.inSetup()) {
                 components.setup.repeat();
             }
+            components.clocks.repeat(components.chain.lineage().newest());
             components.seed.repeat();
             components.history.ballot().repeat();
             components.rejoin.repeat();

@@ -40,7 +40,7 @@ final class Health {
             signingUntilMillis = now + BETWEEN_EPOCHS_MILLIS;
             boolean committed = !epoch.progress().history().equals(history);
             history = epoch.progress().history();
-            if (committed && epoch.progress().wave() > 0) {
+            if (committed && epoch.progress().hasCommitted()) {
                 committedUntilMillis = now + RECENT_COMMIT_MILLIS;
             }
             if (committed || !(epoch.hasEnded() || epoch.hasUnorderedWork()) || state == Status.State.RECOVERING) {
@@ -63,7 +63,16 @@ final class Health {
         List<Status.Peer> members = charter().names().stream().map(this::peer).toList();
         int round = epoch == null ? 0 : epoch.dag().highestRound();
         String detail = state == Status.State.FAILED ? failure : detail();
-        return new Status(state, components.chain.newestNumber(), round, waitingFor(members), detail, members);
+        return new Status(
+                state,
+                components.chain.newestNumber(),
+                round,
+                waitingFor(members),
+                detail,
+                members,
+                epoch == null ? null : epoch.pilot(),
+                new Status.Time(
+                        components.self.wallMillis(), components.self.clock().skewMillis()));
     }
 
     private List<String> waitingFor(List<Status.Peer> members) {

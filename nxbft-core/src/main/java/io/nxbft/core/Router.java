@@ -2,7 +2,9 @@ package io.nxbft.core;
 
 import io.nxbft.core.epoch.Ballot;
 import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.host.Effort;
 import io.nxbft.core.message.Bulletin;
+import io.nxbft.core.message.ClockReading;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SeatTaken;
 import io.nxbft.core.message.SignedVertex;
@@ -19,6 +21,14 @@ final class Router {
     }
 
     void route(String peer, Message message) {
+        if (components.peers.hasBudget(peer)) {
+            components.peers.spend(
+                    peer, Effort.toHear(message, components.chain.lineage().newest()));
+            deliver(peer, message);
+        }
+    }
+
+    private void deliver(String peer, Message message) {
         if (message instanceof SignedVertex vertex) {
             components.history.onVertex(peer, vertex);
         } else if (message instanceof Message.Heartbeat heartbeat) {
@@ -36,7 +46,10 @@ final class Router {
         } else if (message instanceof Message.FetchRecords wanted) {
             components.records.onFetch(peer, wanted);
         } else if (message instanceof Message.Records answer) {
-            components.records.onRecords(peer, answer);
+            routeRecords(peer, answer);
+        } else if (message instanceof ClockReading reading) {
+            components.clocks.onReading(
+                    peer, reading, components.chain.lineage().newest());
         } else if (message instanceof Bulletin bulletin) {
             components.membership.onBulletin(peer, bulletin);
         } else if (message instanceof Stances stances) {
@@ -45,6 +58,17 @@ final class Router {
             components.ownData.onSeatTaken(peer, taken);
         } else if (!routeKeys(peer, message)) {
             routeSnapshots(peer, message);
+        }
+    }
+
+    private void routeRecords(String peer, Message.Records answer) {
+        long before = components.chain.version();
+        components.records.onRecords(peer, answer);
+        if (components.chain.version() == before) {
+            components.peers.spend(
+                    peer,
+                    Effort.toCheck(components.chain.lineage().newest())
+                            + Effort.SIGNATURE * answer.certificates().size());
         }
     }
 

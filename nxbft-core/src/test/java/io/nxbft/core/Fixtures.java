@@ -44,12 +44,16 @@ public final class Fixtures {
     }
 
     public static EpochRecord record(long number, int members, Limits limits) {
+        return record(number, members, limits, Rules.PROTOCOL_1);
+    }
+
+    public static EpochRecord record(long number, int members, Limits limits, Rules rules) {
         Address nowhere = new Address("127.0.0.1", 1);
         List<Member> all = IntStream.range(0, members)
                 .mapToObj(i -> new Member("m" + i, key(i).verifyingKey(), Bytes.EMPTY, nowhere, nowhere, nowhere))
                 .toList();
-        Charter charter = new Charter(
-                "test", 0, all, new Application("test", "1"), AttestationPolicy.SOFTWARE, limits, Rules.PROTOCOL_1);
+        Charter charter =
+                new Charter("test", 0, all, new Application("test", "1"), AttestationPolicy.SOFTWARE, limits, rules);
         return new EpochRecord(
                 charter.digest(),
                 number,

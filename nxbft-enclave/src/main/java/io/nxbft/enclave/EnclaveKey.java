@@ -6,6 +6,7 @@ import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Rules;
 import org.bouncycastle.crypto.AsymmetricCipherKeyPair;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +49,9 @@ final class EnclaveKey {
         if (epoch == null) {
             throw new RefusedException("this key has entered no epoch");
         }
-        RefusedException.unless(nextRound > round, "a round must be above the last one signed");
+        boolean mayRepeat = round > 0 && epoch.charter().rules().ordering() == Rules.Ordering.PILOT;
+        RefusedException.unless(
+                nextRound > round || (mayRepeat && nextRound == round), "a round must be above the last one signed");
         round = nextRound;
         counter++;
         return new Stamp(member, counter, round, body, signing.sign(Stamp.digest(epoch, member, counter, round, body)));

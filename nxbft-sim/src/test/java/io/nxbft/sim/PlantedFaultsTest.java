@@ -22,19 +22,19 @@ class PlantedFaultsTest {
 
     enum Fault {
         NO_SYNC_BEFORE_THE_FOURTH_ROUND(
-                "core/src/main/java/io/nxbft/core/admission/Proposer.java",
-                "if (Wave.isLastRound(vertex.header().round())) {",
-                "if (false) {",
+                "core/src/main/java/io/nxbft/core/admission/WavePace.java",
+                "!refreshes, Wave.isLastRound(round));",
+                "!refreshes, false);",
                 "powerCutRightAfterAReply"),
         A_COMMIT_ON_FEWER_THAN_A_QUORUM(
-                "core/src/main/java/io/nxbft/core/order/Orderer.java",
-                "Wave.lastRound(wave), root) >= dag.quorum();",
-                "Wave.lastRound(wave), root) >= dag.quorum() - 1;",
+                "core/src/main/java/io/nxbft/core/order/Roots.java",
+                "root) >= dag.quorum();",
+                "root) >= dag.quorum() - 1;",
                 "aMemberThatNobodyHearsSupportsItsOwnRoots"),
         A_RESTART_THAT_KEEPS_DIRECT_COMMITS_ONLY(
-                "core/src/main/java/io/nxbft/core/order/Orderer.java",
+                "core/src/main/java/io/nxbft/core/order/Roots.java",
                 "root.counter() <= union[root.member()]) {",
-                "root.counter() <= union[root.member()] && commitsDirectly(root, wave)) {",
+                "root.counter() <= union[root.member()] && commitsDirectly(root)) {",
                 "aSupporterOfAnAcknowledgedCommitVanishes"),
         A_RESTART_CERTIFICATE_OF_A_QUORUM(
                 "wire/src/main/java/io/nxbft/internal/federation/Origin.java",
@@ -93,7 +93,7 @@ class PlantedFaultsTest {
             assertThat(failure).isNotNull();
 
             assertThat(failure.getMessage())
-                    .containsAnyOf("agreement:", " halts: ", "durability:", "a root must reach the one before it");
+                    .containsAnyOf("agreement:", " halts: ", "durability:", "an anchor must reach the one before it");
         }
     }
 

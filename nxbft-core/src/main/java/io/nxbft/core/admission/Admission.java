@@ -28,6 +28,7 @@ public final class Admission implements History.Waiters {
     private final Deque<Proposed> proposed = new ArrayDeque<>();
     private long proposedIn;
     private long heldBytes;
+    private long queuedBytes;
     private int queuedCommands;
 
     public Admission(Outbox out, Settings settings) {
@@ -49,6 +50,7 @@ public final class Admission implements History.Waiters {
             refuse(waiter, Outcome.BUSY);
         } else {
             heldBytes += weight(waiter);
+            queuedBytes += weight(waiter);
             queuedCommands += commands(waiter);
             queued.add(waiter);
         }
@@ -60,18 +62,39 @@ public final class Admission implements History.Waiters {
             heldBytes -= weight(waiter);
             refuse(waiter, Outcome.UNAVAILABLE);
         }
+        queuedBytes = 0;
         queuedCommands = 0;
     }
 
-    /** As many of the oldest requests as fit one vertex. The caller signs them, and then calls {@link #proposed}. */
-    List<Commit.Waiter> take() {
+    boolean isEmpty() {
+        return queued.isEmpty();
+    }
+
+    /** What waits for a vertex with this much room. */
+    Pace.Cargo cargo(long roomBytes) {
+        if (queued.isEmpty() || weight(queued.getFirst()) > roomBytes) {
+            return Pace.Cargo.NONE;
+        }
+        return queuedBytes > SignedVertex.MAX_REQUEST_BYTES ? Pace.Cargo.PLENTY : Pace.Cargo.SOME;
+    }
+
+    /** As many of the oldest requests as fit. The caller signs them, and then calls {@link #proposed}. */
+    List<Commit.Waiter> take(long roomBytes, EpochRecord epoch) {
         List<Commit.Waiter> taken = new ArrayList<>();
         long bytes = 0;
-        while (!queued.isEmpty() && bytes + weight(queued.getFirst()) <= SignedVertex.MAX_REQUEST_BYTES) {
+        while (!queued.isEmpty() && bytes + weight(queued.getFirst()) <= roomBytes) {
             Commit.Waiter waiter = queued.removeFirst();
-            bytes += weight(waiter);
+            queuedBytes -= weight(waiter);
             queuedCommands -= commands(waiter);
-            taken.add(waiter);
+            if (waiter.submission().request().batch().leastProtocol()
+                    > epoch.charter().rules().protocol()) {
+                // It would make the whole vertex invalid.
+                heldBytes -= weight(waiter);
+                refuse(waiter, Outcome.UNAVAILABLE);
+            } else {
+                bytes += weight(waiter);
+                taken.add(waiter);
+            }
         }
         return taken;
     }
@@ -110,6 +133,7 @@ public final class Admission implements History.Waiters {
             for (int i = vertex.waiters.size() - 1; i >= 0; i--) {
                 Commit.Waiter waiter = vertex.waiters.get(i);
                 out.mark(Mark.REQUEST_PROPOSED_AGAIN);
+                queuedBytes += weight(waiter);
                 queuedCommands += commands(waiter);
                 queued.addFirst(withdrawn ? waiter : new Commit.Waiter(waiter.submission(), true));
             }

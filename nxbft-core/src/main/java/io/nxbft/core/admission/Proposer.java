@@ -1,27 +1,24 @@
 package io.nxbft.core.admission;
 
 import io.nxbft.core.dag.Dag;
+import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.host.Commit;
-import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Settings;
 import io.nxbft.core.message.Motion;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
-import io.nxbft.core.order.AgreedTime;
-import io.nxbft.core.order.Wave;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Signs this member's vertices in one epoch. */
 public final class Proposer {
-    private static final long STALE_TIME_MILLIS = 1000;
-
-    // The vertices of the last commit are enough for all to reach it, so helping need not go on for ever.
-    private static final int ROUNDS_AFTER_END = 64;
+    // A motion that was passed over may hold later, once agreed time has moved.
+    private static final long MOVE_AGAIN_MILLIS = 500;
 
     private final Self self;
     private final Settings settings;
@@ -29,22 +26,22 @@ public final class Proposer {
     private final Epoch epoch;
     private final Dag dag;
     private final int member;
-
-    private int lastRound;
+    private final Pace pace;
     private long lastSignedAtMillis;
     private long wakeAtMillis = Long.MAX_VALUE;
+    private long moveAtMillis;
+    private int motions;
     private boolean awaitsSync;
-    private boolean refreshedTime;
-    private boolean hasMoved;
 
     /** Enters an epoch that lists the current key. */
-    public Proposer(Self self, Settings settings, Admission admission, Epoch epoch) {
+    public Proposer(Self self, Peers peers, Settings settings, Admission admission, Epoch epoch) {
         this.self = self;
         this.settings = settings;
         this.admission = admission;
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = epoch.record().charter().indexOf(self.name());
+        this.pace = Pace.of(self, peers, epoch, member);
         self.enclave().enter(epoch.certificate());
         self.out().mark(Mark.EPOCH_ENTERED);
     }
@@ -53,28 +50,42 @@ public final class Proposer {
         return wakeAtMillis;
     }
 
+    /** Differs between members, and grows with each epoch and each motion, so that no candidate for one is starved. */
+    public long turn() {
+        return epoch.number() + member + motions;
+    }
+
+    public boolean isFor(Epoch other) {
+        return epoch.equals(other);
+    }
+
     /** Signs as many vertices as are due. The motion, if any, is one that this member should get ordered. */
     public void advance(@Nullable Motion motion) {
         wakeAtMillis = Long.MAX_VALUE;
         while (!awaitsSync) {
-            Motion due = hasMoved ? null : motion;
-            boolean hasCargo = !epoch.hasEnded() && (admission.queuedCommands() > 0 || due != null);
-            int round = nextRound(hasCargo);
-            if (round <= lastRound || waitsForBatch()) {
+            long room = motion == null && admission.isEmpty() ? -1 : room();
+            Motion due = room >= 0 && motion != null && mayMove(motion) ? motion : null;
+            Pace.Cargo cargo = admission.cargo(room);
+            Pace.Step step = pace.next(cargo == Pace.Cargo.NONE && due != null ? Pace.Cargo.SOME : cargo);
+            wakeAtMillis = step == null ? pace.wakeAtMillis() : Long.MAX_VALUE;
+            if (step == null || waitsForBatch()) {
                 return;
             }
-            sign(round, hasCargo, due);
+            sign(step, step.loaded() ? admission.take(room, epoch.record()) : List.of(), step.loaded() ? due : null);
         }
     }
 
-    private int nextRound(boolean hasCargo) {
-        if (epoch.hasEnded()) {
-            return Math.min(dag.highestRound(), Wave.lastRound(epoch.progress().wave()) + ROUNDS_AFTER_END);
-        }
-        int next = dag.quorumRound() + 1;
-        // An idle member stops short of a wave's last round: a request in that one is under the very next root.
-        // It only ever follows others into that round, or the federation would never fall idle.
-        return hasCargo || epoch.hasUnorderedWork() || !Wave.isLastRound(next) ? next : dag.highestRound();
+    private long room() {
+        int round = dag.quorumRound() + 1;
+        return epoch.hasEnded()
+                ? -1
+                : Math.min(SignedVertex.MAX_REQUEST_BYTES, epoch.limits().room(member, round, dag.edgesFor(round)));
+    }
+
+    private boolean mayMove(Motion motion) {
+        return self.nowMillis() >= moveAtMillis
+                && epoch.progress().motions().ofKind(Motion.class).noneMatch(motion::equals)
+                && epoch.limits().allowsMotion(member, dag.edgesFor(dag.quorumRound() + 1));
     }
 
     private boolean waitsForBatch() {
@@ -84,67 +95,51 @@ public final class Proposer {
         return waits;
     }
 
-    private void sign(int round, boolean hasCargo, @Nullable Motion motion) {
+    private void sign(Pace.Step step, List<Commit.Waiter> waiters, @Nullable Motion motion) {
+        int round = step.round();
         int[] edges = dag.edgesFor(round);
-        // Never twice in a row, or a member whose clock runs ahead would never get a request out.
-        refreshedTime = hasCargo && !refreshedTime && isTimeStale(edges);
-        boolean loaded = hasCargo && !refreshedTime;
-        List<Commit.Waiter> waiters = loaded ? admission.take() : List.of();
+        if (step.loaded() && waiters.isEmpty() && motion == null) {
+            return;
+        }
         List<Request> requests = new ArrayList<>(waiters.size());
         waiters.forEach(waiter -> requests.add(waiter.submission().request()));
         SignedVertex vertex = SignedVertex.sign(
                 epoch.number(),
                 edges,
                 self.wallMillis(),
-                loaded ? motion : null,
+                step.flags(),
+                motion,
                 requests,
                 body -> self.enclave().sign(round, body));
         admission.proposed(vertex, waiters);
+        pace.signed(step);
         mark(round);
-        hasMoved |= loaded && motion != null;
-        lastRound = round;
         lastSignedAtMillis = self.nowMillis();
-        publish(vertex);
-    }
-
-    // A commit rests on a quorum of last-round vertices. Each is on its author's disk, with its whole history and
-    // the epoch's certificate, before anyone may count it, so a reply needs no further sync.
-    private void publish(SignedVertex vertex) {
-        self.out().add(new Effect.Append(vertex));
-        if (Wave.isLastRound(vertex.header().round())) {
-            awaitsSync = true;
-            self.out().afterSync(() -> release(vertex));
-        } else {
-            release(vertex);
+        if (motion != null) {
+            motions++;
+            moveAtMillis = self.nowMillis() + MOVE_AGAIN_MILLIS;
         }
+        publish(vertex, step.syncs());
     }
 
-    private void release(SignedVertex vertex) {
-        awaitsSync = false;
-        self.out().broadcast(vertex);
-        epoch.addOwn(vertex.header());
-    }
-
-    private boolean isTimeStale(int[] edges) {
-        long median = AgreedTime.median(dag, edges, epoch.progress().timeMillis());
-        return median < self.wallMillis() - STALE_TIME_MILLIS;
+    private void publish(SignedVertex vertex, boolean syncs) {
+        epoch.logOwn(vertex);
+        if (syncs) {
+            awaitsSync = true;
+            self.out().afterSync(() -> {
+                awaitsSync = false;
+                epoch.releaseOwn(vertex);
+            });
+        } else {
+            epoch.releaseOwn(vertex);
+        }
     }
 
     private void mark(int round) {
         self.out().mark(Mark.VERTEX_SIGNED);
-        if (round > lastRound + 1) {
+        Vertex last = dag.newest(member);
+        if (round > (last == null ? 0 : last.round()) + 1) {
             self.out().mark(Mark.ROUND_JUMPED);
         }
-        if (refreshedTime) {
-            self.out().mark(Mark.TIME_REFRESHED);
-        }
-    }
-
-    public int member() {
-        return member;
-    }
-
-    public boolean isFor(Epoch other) {
-        return epoch.equals(other);
     }
 }

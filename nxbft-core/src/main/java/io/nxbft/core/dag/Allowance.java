@@ -15,8 +15,12 @@ public final class Allowance {
         perSenderBytes = Math.max(SignedVertex.MAX_BYTES + 4096, TOTAL_BYTES / members);
     }
 
+    boolean fits(String sender, SignedVertex vertex) {
+        return used.getOrDefault(sender, 0L) + vertex.weight() <= perSenderBytes;
+    }
+
     public boolean take(String sender, SignedVertex vertex) {
-        boolean fits = used.getOrDefault(sender, 0L) + vertex.weight() <= perSenderBytes;
+        boolean fits = fits(sender, vertex);
         if (fits) {
             used.merge(sender, (long) vertex.weight(), Long::sum);
         }

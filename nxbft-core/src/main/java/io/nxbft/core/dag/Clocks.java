@@ -10,4 +10,14 @@ public final class Clocks {
             clock[member] = Math.max(clock[member], other[member]);
         }
     }
+
+    /** Whether the first clock is nowhere below the second. */
+    public static boolean covers(int[] clock, int[] other) {
+        for (int member = 0; member < clock.length; member++) {
+            if (clock[member] < other[member]) {
+                return false;
+            }
+        }
+        return true;
+    }
 }

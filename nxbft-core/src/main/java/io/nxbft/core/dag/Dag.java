@@ -1,20 +1,29 @@
 package io.nxbft.core.dag;
 
 import io.nxbft.core.message.Header;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Rules;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The vertices of one epoch whose whole history is here. It holds headers only, so payloads cannot fill it. */
 public final class Dag {
     private final int quorum;
+    private final boolean repeatsRounds;
     private final List<List<Vertex>> chains = new ArrayList<>();
     private final List<List<Vertex>> rounds = new ArrayList<>();
     private final int[] clock;
     private int quorumRound;
     private int size;
 
-    public Dag(int members) {
+    public Dag(Charter charter) {
+        this(charter.size(), charter.rules().ordering());
+    }
+
+    public Dag(int members, Rules.Ordering ordering) {
+        repeatsRounds = ordering == Rules.Ordering.PILOT;
         quorum = members / 2 + 1;
         clock = new int[members];
         for (int member = 0; member < members; member++) {
@@ -64,6 +73,31 @@ public final class Dag {
         return chains.get(member).get(counter - 1);
     }
 
+    /** The vertex of that counter, or null for 0. */
+    public @Nullable Vertex find(int member, int counter) {
+        return counter == 0 ? null : get(member, counter);
+    }
+
+    public @Nullable Vertex newest(int member) {
+        return find(member, clock[member]);
+    }
+
+    /** The counter of the member's newest vertex of this round or an earlier one, or 0. */
+    public int newestUpTo(int member, int round) {
+        int low = 0;
+        int high = clock[member];
+        while (low < high && get(member, high).round() > round) {
+            int middle = (low + high + 1) >>> 1;
+            if (get(member, middle).round() <= round) {
+                low = middle;
+            } else {
+                high = middle - 1;
+            }
+        }
+        return high;
+    }
+
+    /** Each member's first vertex of a round. Waves see no other. */
     public List<Vertex> round(int round) {
         return round <= rounds.size() ? rounds.get(round - 1) : List.of();
     }
@@ -94,38 +128,73 @@ public final class Dag {
         return count;
     }
 
-    /** The edges of a new vertex: each member's newest vertex of an earlier round, however late it was heard. */
+    /** The edges of a new vertex: each member's newest vertex that it may name, however late that was heard. */
     public int[] edgesFor(int round) {
-        int[] edges = clock();
-        for (int member = 0; member < edges.length; member++) {
-            while (edges[member] > 0 && get(member, edges[member]).round() >= round) {
-                edges[member]--;
+        int[] edges = new int[clock.length];
+        Arrays.setAll(edges, member -> newestUpTo(member, highestNamed(round)));
+        return edges;
+    }
+
+    /** How much of a member's chain is in the histories of a quorum of these vertices, its own counting as one. */
+    public int seenByQuorum(int member, int[] vertices) {
+        int[] seen = new int[clock.length];
+        Arrays.setAll(
+                seen,
+                other -> vertices[other] == 0 ? 0 : get(other, vertices[other]).reach()[member]);
+        Arrays.sort(seen);
+        return seen[seen.length - quorum];
+    }
+
+    /** Whether the second clock covers any work that the first does not. */
+    public boolean hasWorkBetween(int[] lower, int[] upper) {
+        for (int member = 0; member < clock.length; member++) {
+            if (weightUpTo(member, upper[member]) > weightUpTo(member, lower[member])) {
+                return true;
             }
         }
-        return edges;
+        return false;
+    }
+
+    long weightUpTo(int member, int counter) {
+        return counter == 0 ? 0 : get(member, counter).chainWeight();
+    }
+
+    /** These vertices and all their history. */
+    public int[] reachOf(int[] vertices) {
+        int[] reach = new int[clock.length];
+        for (int member = 0; member < reach.length; member++) {
+            if (vertices[member] > reach[member]) {
+                Clocks.raise(reach, get(member, vertices[member]).reach());
+            }
+        }
+        return reach;
     }
 
     /** The rules that need no other vertex. */
     public boolean isWellFormed(Header header) {
         return header.edges().length == members()
                 && header.member() < members()
-                && header.edges()[header.member()] == header.counter() - 1;
+                && header.edges()[header.member()] == header.counter() - 1
+                && (header.flags() == 0 || repeatsRounds);
     }
 
     /** The rules on edges, for a well-formed vertex whose edges are all here. */
     public boolean hasValidEdges(Header header) {
         int inPreviousRound = 0;
+        boolean inOwnRound = false;
         for (int member = 0; member < clock.length; member++) {
             int edge = header.edges()[member];
             if (edge > 0) {
                 int round = get(member, edge).round();
-                if (round >= header.round()) {
+                if (round > highestNamed(header.round())) {
                     return false;
                 }
                 inPreviousRound += round == header.round() - 1 ? 1 : 0;
+                inOwnRound |= round == header.round();
             }
         }
-        return header.round() == 1 || inPreviousRound >= quorum;
+        // Either way its history holds the round before from a quorum.
+        return header.round() == 1 || inOwnRound || inPreviousRound >= quorum;
     }
 
     /** Adds a valid vertex that is the next of its member. */
@@ -133,7 +202,9 @@ public final class Dag {
         if (header.counter() != nextCounter(header.member())) {
             throw new IllegalStateException("a vertex must be the next in its member's chain");
         }
-        Vertex vertex = new Vertex(header, reachOf(header));
+        int[] reach = reachOf(header.edges());
+        reach[header.member()] = header.counter();
+        Vertex vertex = Vertex.after(newest(header.member()), header, reach);
         chains.get(vertex.member()).add(vertex);
         clock[vertex.member()]++;
         size++;
@@ -141,35 +212,16 @@ public final class Dag {
             rounds.add(new ArrayList<>(members()));
         }
         List<Vertex> round = rounds.get(vertex.round() - 1);
-        round.add(vertex);
+        if (vertex.firstInRound() == vertex.counter()) {
+            round.add(vertex);
+        }
         if (round.size() >= quorum) {
             quorumRound = Math.max(quorumRound, vertex.round());
         }
         return vertex;
     }
 
-    private int[] reachOf(Header header) {
-        int[] edges = header.edges();
-        int[] reach = edges.clone();
-        for (int member = 0; member < reach.length; member++) {
-            // A path of two steps ends at least two rounds back. Mostly the edge already names the newest such
-            // vertex, which keeps the cost of a vertex linear in the number of members.
-            int next = edges[member] + 1;
-            if (holds(member, next) && get(member, next).round() <= header.round() - 2) {
-                reach[member] = furthestThrough(edges, member);
-            }
-        }
-        reach[header.member()] = header.counter();
-        return reach;
-    }
-
-    private int furthestThrough(int[] edges, int target) {
-        int furthest = 0;
-        for (int member = 0; member < edges.length; member++) {
-            if (edges[member] > 0) {
-                furthest = Math.max(furthest, get(member, edges[member]).reach()[target]);
-            }
-        }
-        return furthest;
+    private int highestNamed(int round) {
+        return repeatsRounds ? round : round - 1;
     }
 }

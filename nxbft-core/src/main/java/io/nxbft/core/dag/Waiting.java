@@ -10,16 +10,25 @@ import org.jspecify.annotations.Nullable;
 
 /** Validly signed vertices whose parents have not all arrived. What does not fit is dropped, and backfilled later. */
 public final class Waiting {
-    private static final class Parked {
-        final String sender;
-        final SignedVertex vertex;
+    /** A vertex, and the peer that it came from. */
+    public static final class Parked {
+        private final String sender;
+        private final SignedVertex vertex;
 
         // The member whose vertex was missing last time. Looking there first makes a futile check cheap.
-        int blockedBy;
+        private int blockedBy;
 
         Parked(String sender, SignedVertex vertex) {
             this.sender = sender;
             this.vertex = vertex;
+        }
+
+        public String sender() {
+            return sender;
+        }
+
+        public SignedVertex vertex() {
+            return vertex;
         }
     }
 
@@ -41,6 +50,10 @@ public final class Waiting {
         return parked == null ? null : parked.vertex.header();
     }
 
+    public boolean hasRoom(String sender, SignedVertex vertex) {
+        return allowance.fits(sender, vertex);
+    }
+
     public boolean park(String sender, SignedVertex vertex) {
         if (!allowance.take(sender, vertex)) {
             return false;
@@ -59,7 +72,7 @@ public final class Waiting {
     }
 
     /** Removes a vertex whose parents are now all in the DAG, if there is one. */
-    public @Nullable SignedVertex takeReady() {
+    public @Nullable Parked takeReady() {
         for (int member = 0; size > 0 && member < dag.members(); member++) {
             Map<Integer, Parked> chain = byMember.get(member);
             Parked next = chain.isEmpty() ? null : chain.get(dag.nextCounter(member));
@@ -67,7 +80,7 @@ public final class Waiting {
                 chain.remove(dag.nextCounter(member));
                 allowance.release(next.sender, next.vertex);
                 size--;
-                return next.vertex;
+                return next;
             }
         }
         return null;

@@ -1,10 +1,12 @@
 package io.nxbft.core.epoch;
 
 import io.nxbft.core.dag.Backfill;
+import io.nxbft.core.dag.ChainLimits;
 import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.dag.Waiting;
 import io.nxbft.core.host.Effect;
+import io.nxbft.core.host.Effort;
 import io.nxbft.core.host.Halted;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.host.Peers;
@@ -18,37 +20,41 @@ import io.nxbft.core.order.Wave;
 import io.nxbft.enclave.Proposal;
 import io.nxbft.enclave.Stamp;
 import io.nxbft.internal.federation.Certificate;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Rules;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One epoch as this member sees it: checks vertices, lets them into the DAG in causal order, and logs them. */
 public final class Epoch {
     private final Self self;
+    private final Peers peers;
     private final Certificate certificate;
     private final EpochRecord record;
     private final Dag dag;
+    private final ChainLimits limits;
     private final Waiting waiting;
     private final Backfill backfill;
     private final Orderer orderer;
     private final EpochCoin coin;
-
-    // For each member, the counter of its newest vertex that carries anything.
-    private final int[] lastWork;
-    private final boolean[] hasMoved;
+    private final Work work;
+    private @Nullable Header unreleased;
     private boolean loading;
 
     Epoch(Self self, Peers peers, Chain chain, Certificate certificate) {
         this.self = self;
+        this.peers = peers;
         this.certificate = certificate;
         this.record = certificate.record();
-        this.dag = new Dag(record.charter().size());
+        this.dag = new Dag(record.charter());
+        this.limits = ChainLimits.of(record.charter(), dag);
         this.waiting = new Waiting(dag);
         this.backfill = new Backfill(self, peers, record, dag);
-        this.orderer = new Orderer(record, dag, self.out());
+        this.orderer = Orderer.of(record, dag, self.verifier(), self.out());
         this.coin = new EpochCoin(self.enclave(), chain, certificate, dag);
-        this.lastWork = new int[dag.members()];
-        this.hasMoved = new boolean[dag.members()];
+        this.work = new Work(dag.members());
     }
 
     public Certificate certificate() {
@@ -67,8 +73,16 @@ public final class Epoch {
         return dag;
     }
 
+    public ChainLimits limits() {
+        return limits;
+    }
+
     public Backfill backfill() {
         return backfill;
+    }
+
+    public Work work() {
+        return work;
     }
 
     public Progress progress() {
@@ -79,65 +93,66 @@ public final class Epoch {
         return orderer.hasEnded();
     }
 
-    public boolean isRoot(Vertex vertex) {
-        return orderer.isRoot(vertex);
+    public boolean isAnchor(Vertex vertex) {
+        return orderer.isAnchor(vertex);
     }
 
     public boolean isLoading() {
         return loading;
     }
 
-    /** Whether there is anything to order. The first commit counts: it settles the record, and runs any tail. */
+    /** The member whose next vertex is the candidate, or null under the paper's rule. */
+    public @Nullable String pilot() {
+        Charter charter = record.charter();
+        return charter.rules().ordering() == Rules.Ordering.PILOT
+                ? charter.members().get(progress().author()).name()
+                : null;
+    }
+
     public boolean hasUnorderedWork() {
-        Progress progress = orderer.progress();
-        for (int member = 0; member < lastWork.length; member++) {
-            if (lastWork[member] > progress.reach()[member]) {
-                return true;
-            }
-        }
-        return progress.wave() == 0;
+        return needsAnchors() || !work.isWithin(progress().reach());
+    }
+
+    /** The first commit settles the record and runs any tail, and an end may have to wait for a later round. */
+    public boolean needsAnchors() {
+        return !progress().hasCommitted() || (orderer.endRule().isDue(progress()) && !hasEnded());
     }
 
     /** Where a restart would close this epoch, given all proposals and the union of their clocks. */
     public Progress endOfTail(List<Proposal> proposals, int[] union) {
-        Progress committed = orderer.progress();
-        if (committed.wave() > 0 && committed.reach()[committed.root()] > union[committed.root()]) {
+        Progress committed = progress();
+        int[] bound = orderer.endRule().tailBound(union, dag);
+        if (committed.reach()[committed.author()] > bound[committed.author()]) {
             throw new Halted(
                     Effect.Halt.Cause.CONTRADICTION,
                     "a restart of " + record + " would lose executed requests, so too many disks are lost");
         }
         coin.reveal(proposals);
-        List<Progress> tail = orderer.tail(union, coin);
-        return tail.isEmpty() ? committed : tail.get(tail.size() - 1);
+        return orderer.lastOf(orderer.tail(bound, coin));
+    }
+
+    Orderer orderer() {
+        return orderer;
     }
 
     List<Progress> commit() {
         return orderer.commit(coin);
     }
 
-    /** The roots between this member's last commit and a certified end whose vertices are all here. */
-    List<Progress> rootsUpTo(EpochEnd end) {
-        Vertex root = end.wave() > progress().wave() ? dag.at(Wave.firstRound(end.wave()), end.root()) : null;
-        List<Progress> rest = root == null ? List.of() : orderer.through(root, coin);
-        Progress last = rest.isEmpty() ? progress() : rest.get(rest.size() - 1);
-        if (!last.history().equals(end.history())) {
+    /** The anchors between this member's last commit and a certified end whose vertices are all here. */
+    List<Progress> anchorsUpTo(EpochEnd end) {
+        List<Progress> rest = orderer.upTo(end, coin);
+        if (!orderer.lastOf(rest).history().equals(end.history())) {
             throw new Halted(
                     Effect.Halt.Cause.DIVERGED, "this member's history of " + record + " is not the certified one");
         }
         return rest;
     }
 
-    int[] roots(List<Progress> rest) {
-        return orderer.roots(rest);
-    }
-
-    void adopt(List<Progress> roots) {
-        orderer.adopt(roots);
-    }
-
     /** A faulty member can have many epochs closed before one commits, so a closed one keeps no payloads. */
-    void dropWaiting() {
+    void close() {
         waiting.clear();
+        backfill.close();
     }
 
     void load(Runnable whenDone) {
@@ -162,78 +177,104 @@ public final class Epoch {
 
     void receive(String peer, SignedVertex vertex) {
         Header header = vertex.header();
-        if (!dag.isWellFormed(header)) {
-            self.out().mark(Mark.VERTEX_INVALID);
+        if (!dag.isWellFormed(header)
+                || vertex.leastProtocol() > record.charter().rules().protocol()) {
+            refuse(peer, vertex, Mark.VERTEX_INVALID);
             return;
         }
-        Header known = dag.holds(header.member(), header.counter())
-                ? dag.get(header.member(), header.counter()).header()
-                : waiting.find(header.member(), header.counter());
+        Header known = known(header.member(), header.counter());
         if (known != null
                 && known.round() == header.round()
                 && known.stamp().body().equals(header.stamp().body())) {
-            return;
-        }
-        if (!header.stamp().isValid(record)) {
-            self.out().mark(Mark.VERTEX_FORGED);
+            peers.spend(peer, Effort.toRead(vertex));
+        } else if (known == null && !dag.holds(header.edges()) && !waiting.hasRoom(peer, vertex)) {
+            overflow(peer, vertex);
+        } else if (!header.stamp().isValid(record)) {
+            refuse(peer, vertex, Mark.VERTEX_FORGED);
         } else if (known != null) {
             throw equivocation(known.stamp(), header.stamp());
-        } else if (dag.holds(header.edges())) {
-            backfill.arrived(peer, header);
-            admit(vertex);
-            admitWaiting();
         } else {
-            park(peer, vertex);
+            backfill.arrived(peer, header);
+            take(peer, vertex);
         }
     }
 
-    /** Takes this member's own vertex, which is already in the log. */
-    public void addOwn(Header header) {
-        insert(header);
+    /** Logs this member's own vertex. Until its release it is no part of the DAG, even if a peer has fetched it and sends it back. */
+    public void logOwn(SignedVertex vertex) {
+        unreleased = vertex.header();
+        self.out().add(new Effect.Append(vertex));
+    }
+
+    public void releaseOwn(SignedVertex vertex) {
+        unreleased = null;
+        self.out().broadcast(vertex);
+        insert(vertex.header());
         admitWaiting();
     }
 
-    private void park(String peer, SignedVertex vertex) {
+    private @Nullable Header known(int member, int counter) {
+        if (unreleased != null && unreleased.member() == member && unreleased.counter() == counter) {
+            return unreleased;
+        }
+        return dag.holds(member, counter) ? dag.get(member, counter).header() : waiting.find(member, counter);
+    }
+
+    private void take(String peer, SignedVertex vertex) {
+        if (dag.holds(vertex.header().edges())) {
+            admit(peer, vertex);
+            admitWaiting();
+        } else {
+            waiting.park(peer, vertex);
+            self.out().mark(Mark.VERTEX_PARKED);
+            backfill.claimed(peer, vertex.header().edges());
+        }
+    }
+
+    private void overflow(String peer, SignedVertex vertex) {
         Header header = vertex.header();
         int[] held = header.edges().clone();
-        if (waiting.park(peer, vertex)) {
-            self.out().mark(Mark.VERTEX_PARKED);
-            backfill.arrived(peer, header);
-        } else {
-            self.out().mark(Mark.WAITING_OVERFLOWED);
-            held[header.member()] = header.counter();
-        }
+        held[header.member()] = header.counter();
         backfill.claimed(peer, held);
+        peers.spend(peer, Effort.DROPPED_VERTEX);
+        self.out().mark(Mark.WAITING_OVERFLOWED);
     }
 
     private void admitWaiting() {
-        for (SignedVertex ready = waiting.takeReady(); ready != null; ready = waiting.takeReady()) {
-            admit(ready);
+        for (Waiting.Parked ready = waiting.takeReady(); ready != null; ready = waiting.takeReady()) {
+            admit(ready.sender(), ready.vertex());
         }
     }
 
-    private void admit(SignedVertex vertex) {
-        if (dag.hasValidEdges(vertex.header()) && hasValidMotion(vertex.header())) {
-            self.out().add(new Effect.Append(vertex));
-            insert(vertex.header());
-        } else {
-            self.out().mark(Mark.VERTEX_INVALID);
-        }
-    }
-
-    // One signed motion ends the epoch anyway. More, or others, could fill the disk without counting towards any limit.
-    private boolean hasValidMotion(Header header) {
+    private void admit(String peer, SignedVertex vertex) {
+        Header header = vertex.header();
         Motion motion = header.motion();
-        return motion == null || (!hasMoved[header.member()] && motion.isSigned(record));
+        if (!dag.hasValidEdges(header) || !limits.allows(header) || isUnsyncedSupporter(header)) {
+            refuse(peer, vertex, Mark.VERTEX_INVALID);
+        } else if (motion != null && !motion.isSigned(record)) {
+            refuse(peer, vertex, Mark.VERTEX_INVALID);
+            peers.spend(peer, 2 * Effort.toCheck(record.charter()));
+        } else {
+            self.out().add(new Effect.Append(vertex));
+            insert(header);
+        }
+    }
+
+    // A root's commit rests on its supporters' disks.
+    private boolean isUnsyncedSupporter(Header header) {
+        return header.has(Header.UNSYNCED)
+                && Wave.isLastRound(header.round())
+                && dag.at(header.round(), header.member()) == null;
+    }
+
+    private void refuse(String peer, SignedVertex vertex, Mark why) {
+        self.out().mark(why);
+        // A signature that fails is tried by both providers, and on two threads.
+        peers.spend(peer, Effort.toRead(vertex) + 5 * Effort.SIGNATURE);
     }
 
     private void insert(Header header) {
-        hasMoved[header.member()] |= header.motion() != null;
-        Vertex vertex = dag.add(header);
-        if (vertex.hasWork()) {
-            lastWork[vertex.member()] = vertex.counter();
-        }
-        orderer.added(vertex);
+        work.note(header);
+        orderer.added(dag.add(header));
     }
 
     private Halted equivocation(Stamp first, Stamp second) {

@@ -1,13 +1,12 @@
 package io.nxbft.core.epoch;
 
 import io.nxbft.core.dag.Dag;
-import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.host.Outbox;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.order.Orderer;
-import io.nxbft.core.order.Wave;
+import io.nxbft.enclave.Verifiers;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.federation.EpochEnd;
@@ -27,7 +26,7 @@ public final class EpochAudit {
 
     public EpochAudit(EpochRecord record) {
         this.record = record;
-        this.dag = new Dag(record.charter().size());
+        this.dag = new Dag(record.charter());
     }
 
     /** For each wave, its root's member plus one, or 0 if it has none. */
@@ -62,11 +61,8 @@ public final class EpochAudit {
     public boolean leadsTo(EpochEnd end, Stored stored) {
         byte[] noted = Objects.requireNonNull(stored.blobs().get(ROOTS_BLOB + record.number()));
         int[] roots = Decoder.whole(noted, in -> in.varints(Integer.MAX_VALUE));
-        Orderer orderer = new Orderer(record, dag, new Outbox());
-        Vertex last = end.wave() == 0 ? null : dag.at(Wave.firstRound(end.wave()), end.root());
-        if (last != null) {
-            orderer.adopt(orderer.through(last, wave -> wave <= roots.length ? roots[wave - 1] - 1 : -1));
-        }
+        Orderer orderer = Orderer.of(record, dag, Verifiers.STANDARD, new Outbox());
+        orderer.adopt(orderer.upTo(end, wave -> wave <= roots.length ? roots[wave - 1] - 1 : -1));
         return orderer.progress().history().equals(end.history());
     }
 }

@@ -12,6 +12,7 @@ import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.order.Progress;
+import io.nxbft.core.order.Wave;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
@@ -129,8 +130,7 @@ public final class History {
 
     public void onFetch(String peer, Message.FetchVertices wanted) {
         boolean held = logs.contains(wanted.epoch());
-        // A last-round vertex of this member is in the log before it may leave, but the disk serves only after its
-        // sync.
+        // A vertex of this member is in the log before it may leave, but the disk serves only after its sync.
         self.out()
                 .add(
                         held
@@ -211,11 +211,14 @@ public final class History {
     }
 
     private void close(Epoch epoch, EpochRecord next) {
-        epoch.dropWaiting();
-        List<Progress> rest = epoch.rootsUpTo(next.parent());
-        self.out().store(EpochAudit.ROOTS_BLOB + epoch.number(), EpochAudit.note(epoch.roots(rest)));
+        epoch.close();
+        List<Progress> rest = epoch.anchorsUpTo(next.parent());
+        self.out()
+                .store(
+                        EpochAudit.ROOTS_BLOB + epoch.number(),
+                        EpochAudit.note(epoch.orderer().rootsWith(rest)));
         if (next.origin().kind() == Origin.Kind.COMMIT) {
-            epoch.adopt(rest);
+            epoch.orderer().adopt(rest);
             release(epoch, rest);
             closed.add(new Closed(epoch, List.of()));
         } else {
@@ -243,6 +246,7 @@ public final class History {
 
     private void open(Certificate certificate) {
         steps = steps() + 1;
+        self.clock().onAgreed(certificate.record().parent().timeMillis());
         Epoch epoch = new Epoch(self, peers, chain, certificate);
         current = epoch;
         Runnable listen = () -> {
@@ -258,29 +262,31 @@ public final class History {
         }
     }
 
-    private void release(Epoch epoch, List<Progress> roots) {
-        if (roots.isEmpty()) {
+    private void release(Epoch epoch, List<Progress> anchors) {
+        if (anchors.isEmpty()) {
             return;
         }
         for (Closed earlier = closed.poll(); earlier != null; earlier = closed.poll()) {
-            for (Progress root : earlier.tail) {
+            for (Progress anchor : earlier.tail) {
                 self.out().mark(Mark.TAIL_EXECUTED);
-                execute(earlier.epoch, root);
+                execute(earlier.epoch, anchor);
             }
         }
-        roots.forEach(root -> execute(epoch, root));
+        anchors.forEach(anchor -> execute(epoch, anchor));
     }
 
-    private void execute(Epoch epoch, Progress root) {
+    private void execute(Epoch epoch, Progress anchor) {
         if (epoch.number() > settled) {
             settled = epoch.number();
             unexecuted.add(settled);
         }
-        List<Commit.Entry> entries = new ArrayList<>(root.latest().size());
-        for (Vertex vertex : root.latest()) {
+        List<Commit.Entry> entries = new ArrayList<>(anchor.latest().size());
+        for (Vertex vertex : anchor.latest()) {
             entries.add(new Commit.Entry(vertex.header(), waiters.of(epoch.number(), vertex.header())));
         }
-        Commit commit = new Commit(epoch.record(), root.wave(), root.timeMillis(), root.history(), entries);
+        self.clock().onAgreed(anchor.timeMillis());
+        Commit commit =
+                new Commit(epoch.record(), Wave.of(anchor.round()), anchor.timeMillis(), anchor.history(), entries);
         self.out().add(new Effect.Execute(commit));
     }
 
@@ -288,7 +294,7 @@ public final class History {
         if (epoch.hasEnded() && votedOn != epoch.number() && epoch.number() == chain.newestNumber()) {
             votedOn = epoch.number();
             self.out().mark(Mark.EPOCH_ENDED);
-            ballot.open(Successor.afterCommit(epoch.record(), epoch.progress(), self));
+            ballot.open(Successor.afterCommit(epoch, self.verifier()));
         }
     }
 }

@@ -1,16 +1,20 @@
 package io.nxbft.core.epoch;
 
-import io.nxbft.core.host.Mark;
-import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Motion;
+import io.nxbft.core.order.EpochNotes;
 import io.nxbft.core.order.Progress;
+import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.Proposal;
 import io.nxbft.enclave.RefusedException;
+import io.nxbft.enclave.Verifier;
 import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The record that follows an epoch. It depends on ordered bytes, agreed time and the old record alone. */
@@ -18,30 +22,43 @@ public final class Successor {
     private Successor() {}
 
     /** After the commit that ended the epoch. */
-    static EpochRecord afterCommit(EpochRecord ended, Progress end, Self self) {
-        Charter changed = nextCharter(ended, end);
-        Charter charter = changed == null ? ended.charter() : changed;
+    static EpochRecord afterCommit(Epoch epoch, Verifier verifier) {
+        EpochRecord ended = epoch.record();
+        Progress end = epoch.progress();
+        Charter charter = Objects.requireNonNullElse(nextCharter(ended, end), ended.charter());
+        Map<String, VerifyingKey> rejoined = new HashMap<>();
+        epoch.orderer()
+                .endRule()
+                .rejoins(end)
+                .forEach(claim ->
+                        rejoined.putIfAbsent(claim.member(), claim.attestation().key()));
+        KeyClaim newcomer = newcomersKey(ended, end, charter, verifier);
+        if (newcomer != null) {
+            rejoined.put(newcomer.member(), newcomer.attestation().key());
+        }
         List<VerifyingKey> keys = charter.names().stream()
-                .map(member -> nextKey(member, ended, end, self))
+                .map(member -> rejoined.getOrDefault(member, ended.enclaveKey(member)))
                 .toList();
         Origin origin = new Origin(Origin.Kind.COMMIT, ended.charter().revision(), List.of());
+        long number = ended.number() + 1;
         return new EpochRecord(
                 ended.federation(),
-                ended.number() + 1,
+                number,
                 origin,
                 end.asEndOf(ended),
                 ended.seedCommitment(),
                 charter,
                 keys,
-                null);
+                null,
+                EpochNotes.after(ended, end, epoch.dag(), number, charter));
     }
 
     /**
      * After a restart's tail. The members stay, or the restart could wait for one that has left. A change in the tail
      * stays pending, since a record that applies it may already be certified.
      */
-    public static EpochRecord afterRestart(
-            EpochRecord closed, Progress end, Proposal.Terms terms, List<VerifyingKey> keys) {
+    public static EpochRecord afterRestart(Epoch epoch, Progress end, Proposal.Terms terms, List<VerifyingKey> keys) {
+        EpochRecord closed = epoch.record();
         return new EpochRecord(
                 closed.federation(),
                 terms.number(),
@@ -50,35 +67,36 @@ public final class Successor {
                 closed.seedCommitment(),
                 closed.charter(),
                 keys,
-                nextCharter(closed, end));
+                nextCharter(closed, end),
+                EpochNotes.after(closed, end, epoch.dag(), terms.number(), closed.charter()));
+    }
+
+    private static @Nullable KeyClaim newcomersKey(EpochRecord ended, Progress end, Charter next, Verifier verifier) {
+        KeyClaim claim = end.motions()
+                .ofKind(Motion.Amend.class)
+                .filter(amend -> amend.change().next().equals(next))
+                .findFirst()
+                .map(amend -> amend.keyToList(ended.charter()))
+                .orElse(null);
+        try {
+            if (claim != null) {
+                claim.verify(verifier, ended.federation(), next, end.timeMillis());
+            }
+            return claim;
+        } catch (RefusedException e) {
+            // It joins as a member rejoins, once it has better evidence.
+            return null;
+        }
     }
 
     private static @Nullable Charter nextCharter(EpochRecord ended, Progress end) {
         if (ended.pending() != null) {
             return ended.pending();
         }
-        for (Motion motion : end.motions()) {
-            if (motion instanceof Motion.Amend amend) {
-                return amend.change().next();
-            }
-        }
-        return null;
-    }
-
-    private static VerifyingKey nextKey(String member, EpochRecord ended, Progress end, Self self) {
-        for (Motion motion : end.motions()) {
-            if (motion instanceof Motion.Rejoin rejoin
-                    && rejoin.claim().member().equals(member)) {
-                try {
-                    // By agreed time: evidence may expire between one member's clock and another's.
-                    rejoin.claim().verify(self.verifier(), ended.federation(), ended.charter(), end.timeMillis());
-                    self.out().mark(Mark.REJOIN_ORDERED);
-                    return rejoin.claim().attestation().key();
-                } catch (RefusedException e) {
-                    self.out().mark(Mark.REJOIN_ATTESTATION_REFUSED);
-                }
-            }
-        }
-        return ended.enclaveKey(member);
+        return end.motions()
+                .ofKind(Motion.Amend.class)
+                .map(amend -> amend.change().next())
+                .findFirst()
+                .orElse(null);
     }
 }

@@ -23,6 +23,9 @@ public sealed interface Effect {
 
     record Send(String peer, Message message) implements Network {}
 
+    /** The peer has used up its share of this member's time, and need not be read for so long. */
+    record Pause(String peer, long millis) implements Network {}
+
     /** Sends to every peer. */
     record Broadcast(Message message) implements Network {}
 

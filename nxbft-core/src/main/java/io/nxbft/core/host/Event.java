@@ -38,6 +38,9 @@ public sealed interface Event {
     /** Answers {@link Effect.Install}. If the file is missing or damaged, the executor's state was left as it was. */
     record Installed(long epoch, boolean intact) implements Event {}
 
+    /** This replica's operator wants a snapshot of all that has run so far. Protocol 1 cannot do that. */
+    record SnapshotRequested() implements Event {}
+
     /** This replica's operator orders a restart without members that are gone for good. */
     record RestartOrdered(List<String> absent) implements Event {}
 

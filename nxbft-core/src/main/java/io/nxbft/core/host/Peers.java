@@ -1,8 +1,11 @@
 package io.nxbft.core.host;
 
+import io.nxbft.core.message.ClockReading;
 import io.nxbft.core.message.Message;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -19,7 +22,12 @@ public final class Peers {
 
     private static final long SILENCE_MILLIS = 8 * BEAT_MILLIS;
 
+    // All peers together may make this member check their messages for a fifth of its time, and each for a fiftieth.
+    private static final long MICROS_PER_MILLI = 200;
+    private static final long LEAST_MICROS_PER_MILLI = 20;
+
     private static final class Peer {
+        final PeerClock clock = new PeerClock();
         boolean connected;
         long heardAtMillis;
         Message.Heartbeat heartbeat = Message.Heartbeat.UNKNOWN;
@@ -28,12 +36,16 @@ public final class Peers {
     private final Self self;
     private final NavigableMap<String, Peer> peers = new TreeMap<>();
 
+    private final Map<String, Standing> standings = new HashMap<>();
+    private long quorumRoundTripMillis;
+
     public Peers(Self self) {
         this.self = self;
     }
 
     public void setMembers(List<String> names) {
         peers.keySet().retainAll(names);
+        standings.keySet().retainAll(names);
         names.forEach(name -> peers.computeIfAbsent(name, unused -> new Peer()));
     }
 
@@ -58,6 +70,61 @@ public final class Peers {
     public Message.Heartbeat heartbeat(String name) {
         Peer peer = peers.get(name);
         return peer == null ? Message.Heartbeat.UNKNOWN : peer.heartbeat;
+    }
+
+    void onClock(String name, ClockReading reading) {
+        clock(name).read(reading, self.nowMillis());
+        long[] trips = peers.values().stream()
+                .mapToLong(peer -> peer.clock.roundTripMillis())
+                .filter(trip -> trip >= 0)
+                .sorted()
+                .toArray();
+        quorumRoundTripMillis = trips.length == 0 ? 0 : trips[Math.min(trips.length - 1, (peers.size() - 1) / 2)];
+    }
+
+    /** To the furthest member of the nearest quorum, queues included. It is 0 while unknown, and at most a second. */
+    public long quorumRoundTripMillis() {
+        return quorumRoundTripMillis;
+    }
+
+    public long roundTripMillis(String name) {
+        return Math.max(0, clock(name).roundTripMillis());
+    }
+
+    PeerClock clock(String name) {
+        Peer peer = peers.get(name);
+        return peer == null ? new PeerClock() : peer.clock;
+    }
+
+    /** Whether the peer has budget left. Until it has again, its messages are dropped; all that matters is sent again. */
+    public boolean hasBudget(String name) {
+        return standing(name).spend(0, microsPerMilli(), self.nowMillis()) == 0;
+    }
+
+    /** Charges the peer an {@link Effort} that its message has caused. */
+    public void spend(String name, long micros) {
+        long overdrawnMillis = standing(name).spend(micros, microsPerMilli(), self.nowMillis());
+        if (overdrawnMillis > 0) {
+            self.out().mark(Mark.BUDGET_OVERDRAWN);
+            self.out().add(new Effect.Pause(name, overdrawnMillis));
+        }
+    }
+
+    /** Notes how long the peer took, or would have taken, to answer a request for data in full. */
+    public void lagged(String name, long millis) {
+        standing(name).lagged(millis, self.nowMillis());
+    }
+
+    public long lagMillis(String name) {
+        return standing(name).lagMillis(self.nowMillis());
+    }
+
+    private long microsPerMilli() {
+        return Math.max(LEAST_MICROS_PER_MILLI, MICROS_PER_MILLI / Math.max(1, peers.size()));
+    }
+
+    private Standing standing(String name) {
+        return peers.containsKey(name) ? standings.computeIfAbsent(name, unused -> new Standing()) : new Standing();
     }
 
     public boolean isLive(String name) {

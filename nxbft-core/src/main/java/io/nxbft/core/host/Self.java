@@ -17,6 +17,7 @@ public final class Self {
     private final Verifier verifier;
     private final Outbox out = new Outbox();
 
+    private final MemberClock clock = new MemberClock();
     private Moment now = new Moment(0, 0);
     private Attestation attestation;
 
@@ -54,14 +55,20 @@ public final class Self {
 
     public void setTime(Moment moment) {
         now = moment;
+        clock.set(moment);
+    }
+
+    public MemberClock clock() {
+        return clock;
     }
 
     public long nowMillis() {
         return now.steadyMillis();
     }
 
+    /** The time of day, guarded against a wrong wall clock. */
     public long wallMillis() {
-        return now.wallMillis();
+        return clock.millis();
     }
 
     public Attestation attestation() {

@@ -4,6 +4,7 @@ import io.nxbft.enclave.KeyClaim;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Change;
@@ -17,13 +18,31 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A request to the protocol itself. It rides in a vertex, and the commit that orders it ends the epoch. */
+/** A request to the protocol itself. It rides in a vertex, and ends the epoch once it is ordered and holds. */
 public sealed interface Motion extends Encodable {
     /** Whether it is duly signed for this epoch. */
     boolean isSigned(EpochRecord epoch);
 
     static Motion decode(Decoder in) {
-        return in.bool() ? Amend.decode(in) : new Rejoin(KeyClaim.decode(in));
+        return switch (in.u8()) {
+            case 0 -> new Rejoin(KeyClaim.decode(in));
+            case 1 -> Amend.decode(in);
+            case 2 -> new Snapshot();
+            default -> throw new MalformedException("a motion has an unknown tag");
+        };
+    }
+
+    /** Asks for a snapshot, which is taken between epochs. The stamp of the vertex that carries it is signature enough. */
+    record Snapshot() implements Motion {
+        @Override
+        public boolean isSigned(EpochRecord epoch) {
+            return epoch.charter().rules().protocol() > 1;
+        }
+
+        @Override
+        public void encode(Encoder out) {
+            out.u8(2);
+        }
     }
 
     /** Replaces a member's lost enclave key. */

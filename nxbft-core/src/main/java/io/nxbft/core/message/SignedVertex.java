@@ -23,9 +23,10 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
     public static final int MAX_REQUEST_BYTES = 3 << 19;
 
     private static final int TAG = 0;
+    private static final int HAS_MOTION = 1;
     private static final int BODY_OFFSET = 1 + Long.BYTES + Stamp.BYTES;
 
-    /** Lays out a vertex, hashes it once, and has the signer stamp that digest. */
+    /** A vertex without flags. */
     public static SignedVertex sign(
             long epoch,
             int[] edges,
@@ -33,7 +34,22 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
             @Nullable Motion motion,
             List<Request> requests,
             Function<Digest, Stamp> signer) {
-        Encoder head = new Encoder().i64(timestampMillis).varints(edges).optional(motion);
+        return sign(epoch, edges, timestampMillis, 0, motion, requests, signer);
+    }
+
+    /** Lays out a vertex, hashes it once, and has the signer stamp that digest. */
+    public static SignedVertex sign(
+            long epoch,
+            int[] edges,
+            long timestampMillis,
+            int flags,
+            @Nullable Motion motion,
+            List<Request> requests,
+            Function<Digest, Stamp> signer) {
+        Encoder head = new Encoder().i64(timestampMillis).varints(edges).u8(flags | (motion == null ? 0 : HAS_MOTION));
+        if (motion != null) {
+            head.put(motion);
+        }
         Encoder prefixes = new Encoder();
         int size = BODY_OFFSET + head.size();
         for (Request request : requests) {
@@ -53,7 +69,8 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         out.clear();
         out.u8(TAG).i64(epoch).put(stamp);
         int requestBytes = frame.length - BODY_OFFSET - head.size();
-        return new SignedVertex(epoch, new Header(stamp, edges, timestampMillis, requestBytes, motion), placed, frame);
+        return new SignedVertex(
+                epoch, new Header(stamp, edges, timestampMillis, requestBytes, motion, flags), placed, frame);
     }
 
     /**
@@ -81,8 +98,12 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
 
         long timestampMillis = in.i64();
         int[] edges = Wire.clock(in);
-        Motion motion = in.optional(Motion::decode);
-        Header header = new Header(stamp, edges, timestampMillis, in.remaining(), motion);
+        int flags = in.u8();
+        if ((flags & ~(HAS_MOTION | Header.UNSYNCED | Header.ASKS_FOR_TIME)) != 0) {
+            throw new MalformedException("a vertex has unknown flags: " + flags);
+        }
+        Motion motion = (flags & HAS_MOTION) == 0 ? null : Motion.decode(in);
+        Header header = new Header(stamp, edges, timestampMillis, in.remaining(), motion, flags & ~HAS_MOTION);
         List<Request> requests = new ArrayList<>();
         while (in.remaining() > 0) {
             requests.add(Request.decode(in));
@@ -112,6 +133,15 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         }
         body.update(frame, from, frame.length - from);
         return Digest.finish(body);
+    }
+
+    /** The first protocol under which all its requests are well formed. */
+    public int leastProtocol() {
+        int least = 1;
+        for (Request request : requests) {
+            least = Math.max(least, request.batch().leastProtocol());
+        }
+        return least;
     }
 
     /** Roughly the memory that this vertex takes, for the limits of buffers. */

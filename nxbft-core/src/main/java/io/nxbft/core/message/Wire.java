@@ -55,7 +55,7 @@ public final class Wire {
     private static final int EXTENSION_MARK = 0xff;
 
     private static final List<Kind> EXTENSIONS = List.of(
-            new Kind(ClockReading.class, in -> new ClockReading(in.i64())),
+            new Kind(ClockReading.class, ClockReading::decode),
             new Kind(Bulletin.class, Bulletin::decode),
             new Kind(Stances.class, Stances::decode),
             new Kind(SeatTaken.class, SeatTaken::decode));

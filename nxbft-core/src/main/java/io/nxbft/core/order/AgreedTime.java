@@ -2,10 +2,18 @@ package io.nxbft.core.order;
 
 import io.nxbft.core.dag.Dag;
 import java.util.Arrays;
+import java.util.function.IntPredicate;
 
 /** The time that all members derive alike from the timestamps in a DAG. */
 public final class AgreedTime {
+    private static final long STALE_MILLIS = 1000;
+
     private AgreedTime() {}
+
+    /** Whether requests should wait for fresher timestamps. */
+    public static boolean isStale(long timeMillis, long nowMillis) {
+        return timeMillis < nowMillis - STALE_MILLIS;
+    }
 
     /**
      * The median of each member's newest timestamp within a clock. A quorum is at least that late, so faulty members
@@ -14,11 +22,17 @@ public final class AgreedTime {
      * @param floorMillis the time already agreed, below which the result never falls
      */
     public static long median(Dag dag, int[] clock, long floorMillis) {
+        return median(dag, clock, floorMillis, member -> false, 0);
+    }
+
+    /** What the median would be if some members stamped a vertex now. */
+    public static long median(Dag dag, int[] clock, long floorMillis, IntPredicate stamps, long nowMillis) {
         long[] timestamps = new long[clock.length];
         for (int member = 0; member < clock.length; member++) {
-            timestamps[member] = clock[member] == 0
+            long stamped = clock[member] == 0
                     ? floorMillis
                     : dag.get(member, clock[member]).header().timestampMillis();
+            timestamps[member] = stamps.test(member) ? nowMillis : stamped;
         }
         Arrays.sort(timestamps);
         return Math.max(floorMillis, timestamps[clock.length - dag.quorum()]);

@@ -3,45 +3,51 @@ package io.nxbft.core.order;
 import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.message.Header;
-import io.nxbft.core.message.Motion;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.internal.federation.Limits;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
 /**
- * How far an epoch is ordered, after one root. It is immutable, so a restart's tail can be worked out and thrown away.
+ * How far an epoch is ordered, after one anchor. It is immutable, so a restart's tail can be worked out and thrown away.
  *
- * @param wave that of the root, or 0 before the first
- * @param latest the vertices that this root ordered, in order
- * @param motions those of all ordered vertices
+ * @param wave that of the last anchor which was chosen as a root, or 0; under the paper's rule every anchor is
+ * @param author the member that made the last anchor; before the first, the epoch's first pilot
+ * @param round that of the last anchor, or 0 before the first
+ * @param latest the vertices that the last anchor ordered, in order
  * @param vertices how many the epoch has ordered
  */
 public record Progress(
         int wave,
-        int root,
+        int author,
+        int round,
         int[] reach,
         List<Vertex> latest,
-        List<Motion> motions,
+        Motions motions,
         Digest history,
         long timeMillis,
         long requestBytes,
         int vertices) {
 
-    public static Progress start(EpochRecord epoch) {
+    static Progress start(EpochRecord epoch, int firstPilot) {
         EpochEnd parent = epoch.parent();
         int[] nothing = new int[epoch.charter().size()];
-        return new Progress(0, 0, nothing, List.of(), List.of(), parent.history(), parent.timeMillis(), 0, 0);
+        return new Progress(
+                0, firstPilot, 0, nothing, List.of(), Motions.NONE, parent.history(), parent.timeMillis(), 0, 0);
     }
 
-    Progress after(Vertex next, Dag dag, EpochRecord epoch) {
-        List<Vertex> ordered = newlyReached(next, dag);
-        List<Motion> allMotions = new ArrayList<>(motions);
+    public boolean hasCommitted() {
+        return round > 0;
+    }
+
+    Progress after(Vertex anchor, int rootWave, Dag dag, EpochRecord epoch, EndRule rule) {
+        List<Vertex> ordered = newlyReached(anchor, dag);
+        long time = AgreedTime.median(dag, anchor.reach(), timeMillis);
+        Motions moved = motions;
         Encoder digested = Purpose.HISTORY.in(epoch.digest()).put(history);
         long bytes = requestBytes;
         for (Vertex vertex : ordered) {
@@ -52,30 +58,31 @@ public record Progress(
                     .put(header.stamp().body());
             bytes += header.requestBytes();
             if (header.motion() != null) {
-                allMotions.add(header.motion());
+                moved = rule.weigh(moved, header.member(), header.motion(), time);
             }
         }
         return new Progress(
-                Wave.of(next.round()),
-                next.member(),
-                next.reach(),
+                rootWave,
+                anchor.member(),
+                anchor.round(),
+                anchor.reach(),
                 ordered,
-                allMotions,
+                moved,
                 Digest.of(digested),
-                AgreedTime.median(dag, next.reach(), timeMillis),
+                time,
                 bytes,
                 vertices + ordered.size());
     }
 
-    // Members take their turn from the root's on, so that none is always first.
-    private List<Vertex> newlyReached(Vertex next, Dag dag) {
+    // Members take their turn from the anchor's on, so that none is always first.
+    private List<Vertex> newlyReached(Vertex anchor, Dag dag) {
         List<Vertex> reached = new ArrayList<>();
         for (int turn = 0; turn < reach.length; turn++) {
-            int member = (next.member() + turn) % reach.length;
-            if (next.reach()[member] < reach[member]) {
-                throw new IllegalStateException("a root must reach the one before it");
+            int member = (anchor.member() + turn) % reach.length;
+            if (anchor.reach()[member] < reach[member]) {
+                throw new IllegalStateException("an anchor must reach the one before it");
             }
-            for (int counter = reach[member] + 1; counter <= next.reach()[member]; counter++) {
+            for (int counter = reach[member] + 1; counter <= anchor.reach()[member]; counter++) {
                 reached.add(dag.get(member, counter));
             }
         }
@@ -83,17 +90,7 @@ public record Progress(
         return reached;
     }
 
-    /** Decided from ordered bytes and the record alone, so that all members end the epoch at the same root. */
-    public boolean ends(EpochRecord epoch) {
-        Limits limits = epoch.charter().limits();
-        return wave > 0
-                && (requestBytes > limits.epochBytes()
-                        || vertices > limits.epochVertices()
-                        || !motions.isEmpty()
-                        || epoch.pending() != null);
-    }
-
     public EpochEnd asEndOf(EpochRecord epoch) {
-        return new EpochEnd(epoch.number(), epoch.digest(), wave, root, reach, history, timeMillis);
+        return new EpochEnd(epoch.number(), epoch.digest(), wave, author, reach, history, timeMillis);
     }
 }

@@ -1,10 +1,13 @@
 package io.nxbft.core.recovery;
 
 import io.nxbft.core.epoch.Chain;
+import io.nxbft.core.host.Effort;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Motion;
+import io.nxbft.core.order.EpochNotes;
 import io.nxbft.core.setup.Attempts;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.RefusedException;
@@ -22,6 +25,7 @@ public final class Rejoin {
     private static final long EVIDENCE_MILLIS = 30_000;
 
     private final Self self;
+    private final Peers peers;
     private final Chain chain;
     private final Attempts attempts;
 
@@ -31,8 +35,9 @@ public final class Rejoin {
     private @Nullable KeyClaim own;
     private long askAnewAtMillis;
 
-    public Rejoin(Self self, Chain chain, Attempts attempts) {
+    public Rejoin(Self self, Peers peers, Chain chain, Attempts attempts) {
         this.self = self;
+        this.peers = peers;
         this.chain = chain;
         this.attempts = attempts;
     }
@@ -71,14 +76,20 @@ public final class Rejoin {
         return own != null && own.attestation().equals(self.attestation());
     }
 
-    public void onRequest(String peer, KeyClaim request) {
+    /** Takes a member's own request, or one that the peer passes on. Returns false if it is forged or out of date. */
+    public boolean onRequest(String peer, KeyClaim request) {
         Certificate newest = chain.newest();
         KeyClaim known = requests.get(request.member());
         // Another member may relay an older request, which must not push out the current one.
         boolean wanted = known == null || (peer.equals(request.member()) && !request.equals(attested.get(peer)));
-        if (newest == null || !wanted || !request.asksToRejoin(newest.record())) {
-            return;
+        if (newest == null || !wanted) {
+            return true;
         }
+        if (!request.asksToRejoin(newest.record())) {
+            peers.spend(peer, 3 * Effort.SIGNATURE);
+            return false;
+        }
+        peers.spend(peer, Effort.CLAIM);
         requests.put(request.member(), request);
         try {
             request.verify(self.verifier(), self.federation(), newest.record().charter(), self.wallMillis());
@@ -89,14 +100,20 @@ public final class Rejoin {
                 self.out().warn(request.member() + " cannot rejoin: " + e.getMessage());
             }
         }
+        return true;
     }
 
-    /** A request to get ordered. The choice turns with the epoch, so a member that keeps asking starves no other. */
-    public @Nullable Motion motion(long turn) {
+    /** A request to get ordered. The choice goes by turn, so a member that keeps asking starves no other. */
+    public @Nullable Motion motion(EpochRecord epoch, long turn) {
         if (attested.isEmpty()) {
             return null;
         }
-        return new Motion.Rejoin(List.copyOf(attested.values()).get((int) (turn % attested.size())));
+        EpochNotes notes = EpochNotes.of(epoch);
+        List<Motion.Rejoin> due = attested.values().stream()
+                .map(Motion.Rejoin::new)
+                .filter(motion -> notes.pausedUntilMillis(motion, self.name()) <= self.wallMillis())
+                .toList();
+        return due.isEmpty() ? null : due.get((int) (turn % due.size()));
     }
 
     /** Requests from more members than may be faulty, or none. With so many keys gone, no quorum is left. */

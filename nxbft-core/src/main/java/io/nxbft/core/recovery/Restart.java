@@ -6,7 +6,9 @@ import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.epoch.History;
 import io.nxbft.core.epoch.Successor;
+import io.nxbft.core.host.Effort;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.setup.Attempts;
@@ -20,8 +22,10 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -58,6 +62,7 @@ public final class Restart {
     }
 
     private final Self self;
+    private final Peers peers;
     private final Chain chain;
     private final History history;
     private final Attempts attempts;
@@ -71,8 +76,9 @@ public final class Restart {
     private long orderedUntilMillis;
     private long timeoutMillis = FIRST_TIMEOUT_MILLIS;
 
-    public Restart(Self self, Chain chain, History history, Attempts attempts, Rejoin rejoin) {
+    public Restart(Self self, Peers peers, Chain chain, History history, Attempts attempts, Rejoin rejoin) {
         this.self = self;
+        this.peers = peers;
         this.chain = chain;
         this.history = history;
         this.attempts = attempts;
@@ -122,12 +128,23 @@ public final class Restart {
     }
 
     public void onPropose(String peer, Message.Propose message) {
-        message.requests().forEach(request -> rejoin.onRequest("", request));
         Certificate newest = chain.newest();
         Proposal proposal = message.proposal();
-        if (newest == null || !peer.equals(proposal.member()) || !proposal.closes(newest.record())) {
+        // The cheap checks come first, and a correct member's requests are all valid against the record that it names.
+        if (newest == null
+                || !peer.equals(proposal.member())
+                || !proposal.terms().base().equals(newest.record().digest())
+                || isKnown(proposal)
+                || !proposal.closes(newest.record())) {
             return;
         }
+        peers.spend(peer, Effort.CLAIM);
+        if (!message.requests().stream()
+                .limit(newest.record().charter().faults() + 1L)
+                .allMatch(request -> rejoin.onRequest(peer, request))) {
+            return;
+        }
+
         Charter charter = newest.record().charter();
         try {
             proposal.attestation().verify(self.verifier(), self.federation(), charter, peer, self.wallMillis());
@@ -176,7 +193,10 @@ public final class Restart {
             timeoutMillis = Math.min(MAX_TIMEOUT_MILLIS, 2 * timeoutMillis);
             begin(base, 0);
         } else {
-            long higher = attempts.follow(highestNumber(running));
+            long higher = attempts.follow(
+                    numbersShown(running),
+                    running.participants().size() - 1,
+                    running.absent.isEmpty() ? base.record().charter().faults() : 0);
             if (higher > 0) {
                 begin(base, higher);
             } else if (hasSeed && !running.signing) {
@@ -198,12 +218,13 @@ public final class Restart {
         Attempt begun = new Attempt(base, proof, orderedAbsent);
         attempt = begun;
         ballot.close();
-        int[] clock = base.dag().clock();
+
         attempts.begin(Math.max(atLeast, base.number() + 2), () -> {
             if (begun.equals(attempt)) {
                 Proposal.Terms terms =
                         new Proposal.Terms(attempts.number(), base.record().digest(), begun.absent);
-                begun.own = Proposal.sign(terms, clock, self.attestation(), self.name(), key);
+                // Taken only now, so that it covers a vertex that was waiting for its sync when the key was destroyed.
+                begun.own = Proposal.sign(terms, base.dag().clock(), self.attestation(), self.name(), key);
                 proposals.put(self.name(), begun.own);
                 self.out().mark(Mark.RESTART_PROPOSED);
                 repeat();
@@ -245,7 +266,7 @@ public final class Restart {
                     proposal.attestation().key());
         }
         EpochRecord next = Successor.afterRestart(
-                base.record(), base.endOfTail(all, union), all.get(0).terms(), keys);
+                base, base.endOfTail(all, union), all.get(0).terms(), keys);
         if (next.pending() != null) {
             self.out().mark(Mark.CHANGE_LEFT_PENDING);
         }
@@ -272,11 +293,16 @@ public final class Restart {
         return proposal != null && running.base.dag().holds(proposal.clock());
     }
 
-    private long highestNumber(Attempt running) {
-        return proposals.values().stream()
-                .filter(proposal -> !running.absent.contains(proposal.member()))
-                .mapToLong(proposal -> proposal.terms().number())
-                .max()
-                .orElse(0);
+    private List<Long> numbersShown(Attempt running) {
+        return running.participants().stream()
+                .filter(member -> peers.isLive(member) && proposals.containsKey(member))
+                .map(member ->
+                        Objects.requireNonNull(proposals.get(member)).terms().number())
+                .toList();
+    }
+
+    private boolean isKnown(Proposal proposal) {
+        Proposal known = proposals.get(proposal.member());
+        return known != null && Arrays.equals(known.toBytes(), proposal.toBytes());
     }
 }

@@ -5,6 +5,7 @@ import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.VerifyingKey;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,8 +55,27 @@ public final class Attempts {
         });
     }
 
-    /** The number to start again with, now that another member has shown this one, or 0 to stay. */
-    public long follow(long seen) {
+    /**
+     * The number to start again with, now that other members have shown theirs, or 0 to stay.
+     *
+     * @param others how many other members the attempt needs
+     * @param faults how many of them may be faulty
+     */
+    public long follow(List<Long> shown, int others, int faults) {
+        long[] numbers = shown.stream().mapToLong(Long::longValue).sorted().toArray();
+        // A correct member has come this far by honest steps, so there is no need to repeat them.
+        long vouched = numbers.length > faults ? numbers[numbers.length - 1 - faults] : 0;
+        if (vouched > number + MAX_RISE) {
+            self.out().mark(Mark.NUMBER_FOLLOWED);
+            return vouched;
+        }
+        // Nobody is left far behind, or a member that was away would take as long to come back.
+        return numbers.length < others
+                ? 0
+                : climbTowards(Math.min(numbers[others - 1], Math.min(numbers[0], number) + MAX_RISE + 1));
+    }
+
+    private long climbTowards(long seen) {
         long allowed = Math.min(MAX_RISE, self.nowMillis() - begunAtMillis);
         if (seen <= number || allowed < Math.max(MIN_PAUSE_MILLIS, Math.min(MAX_RISE, seen - number))) {
             return 0;

@@ -111,7 +111,14 @@ public final class Setup {
 
     public void advance() {
         long higher = attempts.follow(
-                claims.values().stream().mapToLong(Setup::attemptOf).max().orElse(0));
+                peers.live(any -> true).stream()
+                        .filter(founders::has)
+                        .map(claims::get)
+                        .filter(Objects::nonNull)
+                        .map(Setup::attemptOf)
+                        .toList(),
+                founders.size() - 1,
+                founders.faults());
         if (higher > 0 || (phase == Phase.ABORTED && self.nowMillis() >= dueAtMillis)) {
             begin(higher);
         }

@@ -4,11 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.core.Fixtures;
 import io.nxbft.core.message.Header;
+import io.nxbft.internal.federation.Rules;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class DagTest {
-    private final Dag dag = new Dag(3);
+    private final Dag dag = new Dag(3, Rules.Ordering.WAVES);
 
     @BeforeEach
     void firstRoundOfTwoMembers() {

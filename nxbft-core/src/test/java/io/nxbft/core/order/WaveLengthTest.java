@@ -6,6 +6,7 @@ import io.nxbft.core.Fixtures;
 import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.message.Header;
+import io.nxbft.internal.federation.Rules;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -43,7 +44,7 @@ class WaveLengthTest {
     }
 
     private static Dag threeRounds() {
-        Dag dag = new Dag(5);
+        Dag dag = new Dag(5, Rules.Ordering.WAVES);
         addRound(dag, 1, new int[5][0]);
         addRound(dag, 2, parentsWithOwn(SECOND_ROUND));
         addRound(dag, 3, parentsWithOwn(THIRD_ROUND));

@@ -9,6 +9,7 @@ import io.nxbft.internal.federation.Software;
 import io.nxbft.server.http.JsonWriter;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** The status and the DAG as JSON. */
 public final class StatusJson {
@@ -64,6 +65,8 @@ public final class StatusJson {
                 charter.rules().protocol(),
                 "ordering",
                 charter.rules().ordering(),
+                "pilot",
+                Objects.requireNonNullElse(status.pilot(), ""),
                 "principals",
                 charter.rules().principals(),
                 "application",
@@ -79,14 +82,32 @@ public final class StatusJson {
     static Map<String, Object> picture(DagView picture) {
         List<Map<String, Object>> vertices = picture.vertices().stream()
                 .map(vertex -> JsonWriter.object(
-                        "member", vertex.member(),
-                        "round", vertex.round(),
-                        "parentRounds", vertex.parentRounds(),
-                        "bytes", vertex.requestBytes(),
-                        "ordered", vertex.ordered(),
-                        "root", vertex.root()))
+                        "member",
+                        vertex.member(),
+                        "round",
+                        vertex.round(),
+                        "parentRounds",
+                        vertex.parentRounds(),
+                        "bytes",
+                        vertex.requestBytes(),
+                        "ordered",
+                        vertex.ordered(),
+                        "count",
+                        vertex.count(),
+                        "anchors",
+                        vertex.anchors(),
+                        "root",
+                        vertex.anchors() > 0))
                 .toList();
-        return JsonWriter.object("epoch", picture.epoch(), "members", picture.members(), "vertices", vertices);
+        return JsonWriter.object(
+                "epoch",
+                picture.epoch(),
+                "members",
+                picture.members(),
+                "pilot",
+                Objects.requireNonNullElse(picture.pilot(), ""),
+                "vertices",
+                vertices);
     }
 
     private static Map<String, Object> peer(Status.Peer peer, Status status) {

@@ -4,6 +4,7 @@ import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Event;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Moment;
 import io.nxbft.core.host.Submission;
@@ -23,7 +24,9 @@ import io.nxbft.sim.world.Violation;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 
 /** One process of a replica, from its start to its death: it feeds the core, and carries out the effects. */
 final class Host implements Network.Endpoint<Message> {
@@ -34,6 +37,7 @@ final class Host implements Network.Endpoint<Message> {
     final Protocol core;
     final Enclave enclave;
     final Execution execution;
+    final Map<String, Finding> findings = new TreeMap<>();
     final Storage storage;
 
     private final Cluster cluster;
@@ -72,6 +76,10 @@ final class Host implements Network.Endpoint<Message> {
         this.storage = new Storage(this, replica, cluster);
         this.execution = new Execution(this, replica, cluster, storage);
         stepAt(startedAtMillis);
+    }
+
+    long steppedAtWallMillis() {
+        return Scheduler.START_WALL_MILLIS + steppedAtMillis;
     }
 
     boolean isAlive() {
@@ -254,6 +262,10 @@ final class Host implements Network.Endpoint<Message> {
             refuse.waiter().answer(refuse.reply());
         } else if (effect instanceof Effect.Report report) {
             scheduler.trace(() -> replica + (report.warning() ? " warns: " : " says: ") + report.text());
+        } else if (effect instanceof Effect.Raise raise) {
+            findings.put(raise.finding().subject(), raise.finding());
+        } else if (effect instanceof Effect.Clear clear) {
+            findings.remove(clear.subject());
         } else if (effect instanceof Effect.Halt halt) {
             replica.halt(halt);
         }

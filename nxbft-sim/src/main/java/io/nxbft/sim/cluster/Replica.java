@@ -3,6 +3,7 @@ package io.nxbft.sim.cluster;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Event;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.message.Message;
@@ -287,6 +288,17 @@ public final class Replica {
 
     public Status status() {
         return host().core.status();
+    }
+
+    /** What its core says is wrong. */
+    public List<Finding> findings() {
+        return List.copyOf(host().findings.values());
+    }
+
+    /** How far the time that it goes by is ahead of the true one. */
+    public long timeErrorMillis() {
+        Status.Time time = status().time();
+        return time == null ? skewMillis : time.millis() - host().steppedAtWallMillis();
     }
 
     public Enclave enclave() {

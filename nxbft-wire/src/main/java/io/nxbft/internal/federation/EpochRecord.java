@@ -1,5 +1,6 @@
 package io.nxbft.internal.federation;
 
+import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** What opens an epoch: its place in history, its members and their enclave keys. */
 public final class EpochRecord implements Encodable {
     private static final int VERSION = 1;
+    private static final int MAX_NOTES_BYTES = 16 << 10;
 
     private final Digest federation;
     private final long number;
@@ -21,14 +23,10 @@ public final class EpochRecord implements Encodable {
     private final Charter charter;
     private final List<VerifyingKey> enclaveKeys;
     private final @Nullable Charter pending;
+    private final Bytes notes;
     private final Digest digest;
 
-    /**
-     * Makes a record.
-     *
-     * @param enclaveKeys one for each member of the charter, in its order
-     * @param pending a change that was ordered in a restart's tail, which this epoch's first commit applies
-     */
+    /** Makes a record without notes. */
     public EpochRecord(
             Digest federation,
             long number,
@@ -38,6 +36,26 @@ public final class EpochRecord implements Encodable {
             Charter charter,
             List<VerifyingKey> enclaveKeys,
             @Nullable Charter pending) {
+        this(federation, number, origin, parent, seedCommitment, charter, enclaveKeys, pending, Bytes.EMPTY);
+    }
+
+    /**
+     * Makes a record.
+     *
+     * @param enclaveKeys one for each member of the charter, in its order
+     * @param pending a change that was ordered in a restart's tail, which this epoch's first commit applies
+     * @param notes what the core hands on from the parent epoch; protocol 1 has none
+     */
+    public EpochRecord(
+            Digest federation,
+            long number,
+            Origin origin,
+            EpochEnd parent,
+            Digest seedCommitment,
+            Charter charter,
+            List<VerifyingKey> enclaveKeys,
+            @Nullable Charter pending,
+            Bytes notes) {
         if (enclaveKeys.size() != charter.size() || number <= parent.epoch() || parent.epoch() < 0) {
             throw new IllegalArgumentException("a record needs a key for each member, and a number above its parent's");
         }
@@ -49,6 +67,7 @@ public final class EpochRecord implements Encodable {
         this.charter = charter;
         this.enclaveKeys = List.copyOf(enclaveKeys);
         this.pending = pending;
+        this.notes = notes;
         Encoder content = Purpose.RECORD.in(federation);
         encode(content);
         this.digest = Digest.of(content);
@@ -56,21 +75,31 @@ public final class EpochRecord implements Encodable {
 
     public static EpochRecord decode(Decoder in) {
         in.version("an epoch record", VERSION);
+        Digest federation = Digest.decode(in);
+        long number = in.i64();
+        Origin origin = Origin.decode(in);
+        EpochEnd parent = EpochEnd.decode(in);
+        Digest seed = Digest.decode(in);
+        Charter charter = Charter.decode(in);
         return new EpochRecord(
-                Digest.decode(in),
-                in.i64(),
-                Origin.decode(in),
-                EpochEnd.decode(in),
-                Digest.decode(in),
-                Charter.decode(in),
+                federation,
+                number,
+                origin,
+                parent,
+                seed,
+                charter,
                 in.list(Charter.MAX_MEMBERS, VerifyingKey::decode),
-                in.optional(Charter::decode));
+                in.optional(Charter::decode),
+                charter.rules().protocol() == 1 ? Bytes.EMPTY : Bytes.decode(in, MAX_NOTES_BYTES));
     }
 
     @Override
     public void encode(Encoder out) {
         out.u8(VERSION).put(federation).i64(number).put(origin).put(parent).put(seedCommitment);
         out.put(charter).list(enclaveKeys).optional(pending);
+        if (charter.rules().protocol() > 1) {
+            out.put(notes);
+        }
     }
 
     public Digest federation() {
@@ -109,6 +138,10 @@ public final class EpochRecord implements Encodable {
 
     public @Nullable Charter pending() {
         return pending;
+    }
+
+    public Bytes notes() {
+        return notes;
     }
 
     public boolean changesCharter() {

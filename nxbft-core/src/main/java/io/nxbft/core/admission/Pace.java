@@ -1,0 +1,44 @@
+package io.nxbft.core.admission;
+
+import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.host.Peers;
+import io.nxbft.core.host.Self;
+import org.jspecify.annotations.Nullable;
+
+/** When a member signs, and what. It affects speed only. */
+interface Pace {
+    /** What waits to be signed, and fits the member's next vertex. */
+    enum Cargo {
+        NONE,
+        SOME,
+        /** More than one vertex holds. */
+        PLENTY
+    }
+
+    /**
+     * A vertex to sign.
+     *
+     * @param loaded whether it takes the cargo
+     * @param syncs whether it must be on disk before anyone, its author included, may count it
+     */
+    record Step(int round, int flags, boolean loaded, boolean syncs) {}
+
+    static Pace of(Self self, Peers peers, Epoch epoch, int member) {
+        return switch (epoch.record().charter().rules().ordering()) {
+            case WAVES -> new WavePace(self, epoch, member);
+            case PILOT -> new PilotPace(self, peers, epoch, member);
+        };
+    }
+
+    /** The vertex that is due now, if any. */
+    @Nullable
+    Step next(Cargo cargo);
+
+    /** The last step has been taken. */
+    void signed(Step step);
+
+    /** When {@link #next} may answer otherwise, though nothing has happened. */
+    default long wakeAtMillis() {
+        return Long.MAX_VALUE;
+    }
+}

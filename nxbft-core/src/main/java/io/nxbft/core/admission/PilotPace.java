@@ -1,0 +1,151 @@
+package io.nxbft.core.admission;
+
+import io.nxbft.core.dag.Clocks;
+import io.nxbft.core.dag.Dag;
+import io.nxbft.core.dag.Vertex;
+import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Peers;
+import io.nxbft.core.host.Self;
+import io.nxbft.core.message.Header;
+import io.nxbft.core.order.AgreedTime;
+import io.nxbft.core.order.Wave;
+import org.jspecify.annotations.Nullable;
+
+/** The pace under a pilot. A member signs in the highest round that it may, and never without unordered work. */
+final class PilotPace implements Pace {
+    // On short links the pilot is done by then, and the rounds that would bring on a judge are saved.
+    private static final long PATIENCE_MILLIS = 3;
+
+    private final Self self;
+    private final Epoch epoch;
+    private final Dag dag;
+    private final int member;
+    private final int[] nothing;
+    private final Spacing spacing;
+    private int @Nullable [] awaited;
+    private long overdueAtMillis;
+    private int openAsk;
+    private long wakeAtMillis = Long.MAX_VALUE;
+
+    PilotPace(Self self, Peers peers, Epoch epoch, int member) {
+        this.self = self;
+        this.epoch = epoch;
+        this.dag = epoch.dag();
+        this.member = member;
+        this.nothing = new int[dag.members()];
+        this.spacing = new Spacing(self, peers, dag.members());
+    }
+
+    @Override
+    public @Nullable Step next(Cargo cargo) {
+        wakeAtMillis = Long.MAX_VALUE;
+        // One that has seen the end holds all that decided it, and the others can fetch that.
+        if (epoch.hasEnded()) {
+            return null;
+        }
+        int round = dag.quorumRound() + 1;
+        boolean enters = dag.at(round, member) == null;
+        boolean overdue = isOverdue();
+        boolean asks = cargo != Cargo.NONE && openAsk == 0 && isTimeStale();
+        boolean loaded =
+                cargo != Cargo.NONE && !asks && (openAsk == 0 || dag.seenByQuorum(member, dag.clock()) >= openAsk);
+        boolean plenty = loaded && cargo == Cargo.PLENTY;
+
+        boolean urgent = asks || plenty || (overdue && enters);
+        boolean due = urgent
+                || loaded
+                || ((owesVote() || owesTime()) && epoch.limits().allowsEmpty(member, round, dag.clock()));
+        if (due && !urgent && self.nowMillis() < spacing.nextAtMillis()) {
+            wakeAtMillis = Math.min(wakeAtMillis, spacing.nextAtMillis());
+            return null;
+        }
+        if (!due) {
+            return null;
+        }
+        boolean syncs = (enters && Wave.isLastRound(round)) || overdue || isPilot() || holdsUnvotedPilotVertex();
+        return new Step(round, (syncs ? 0 : Header.UNSYNCED) | (asks ? Header.ASKS_FOR_TIME : 0), loaded, syncs);
+    }
+
+    @Override
+    public void signed(Step step) {
+        spacing.signed();
+        if ((step.flags() & Header.ASKS_FOR_TIME) != 0) {
+            openAsk = dag.clock()[member] + 1;
+            self.out().mark(Mark.TIME_REFRESHED);
+        } else if (step.loaded()) {
+            openAsk = 0;
+        }
+    }
+
+    @Override
+    public long wakeAtMillis() {
+        return wakeAtMillis;
+    }
+
+    /** Whether work has waited so long that rounds must pass, which brings on the judge if the pilot is silent. */
+    private boolean isOverdue() {
+        if (!epoch.hasUnorderedWork()) {
+            awaited = null;
+            return false;
+        }
+        if (awaited == null || Clocks.covers(epoch.progress().reach(), awaited)) {
+            awaited = epoch.work().clock();
+            overdueAtMillis = self.nowMillis() + PATIENCE_MILLIS;
+        }
+        if (epoch.needsAnchors() || self.nowMillis() >= overdueAtMillis) {
+            return true;
+        }
+        wakeAtMillis = overdueAtMillis;
+        return false;
+    }
+
+    // Only for candidates that order work, or a pilot that signs empty vertices for ever would keep all others busy.
+    private boolean owesVote() {
+        int[] voted = syncedReach();
+        if (isPilot()) {
+            return epoch.hasUnorderedWork() && !epoch.work().isWithin(voted);
+        }
+        Vertex newest = dag.newest(epoch.progress().author());
+        return newest != null
+                && holdsUnvotedPilotVertex()
+                && (epoch.needsAnchors() || dag.hasWorkBetween(epoch.progress().reach(), newest.reach()));
+    }
+
+    private boolean owesTime() {
+        Vertex last = dag.newest(member);
+        return !epoch.work()
+                .asksAreWithin(
+                        last == null ? nothing : last.reach(), epoch.progress().reach());
+    }
+
+    private boolean holdsUnvotedPilotVertex() {
+        int pilot = epoch.progress().author();
+        return dag.holds(pilot, Math.max(syncedReach()[pilot], epoch.progress().reach()[pilot]) + 1);
+    }
+
+    // This member and the pilot will stamp afresh anyway. If a quorum has lately answered this member, no ask could
+    // help.
+    private boolean isTimeStale() {
+        long now = self.wallMillis();
+        int[] clock = dag.clock();
+        int pilot = epoch.progress().author();
+        long expected = AgreedTime.median(
+                dag, clock, epoch.progress().timeMillis(), other -> other == member || other == pilot, now);
+        if (!AgreedTime.isStale(expected, now)) {
+            return false;
+        }
+        Vertex answered = dag.find(member, dag.seenByQuorum(member, clock));
+        return answered == null || AgreedTime.isStale(answered.header().timestampMillis(), now);
+    }
+
+    private int[] syncedReach() {
+        Vertex last = dag.newest(member);
+        Vertex synced = last == null ? null : dag.find(member, last.lastSynced());
+        return synced == null ? nothing : synced.reach();
+    }
+
+    private boolean isPilot() {
+        return epoch.progress().author() == member;
+    }
+}

@@ -1,0 +1,69 @@
+package io.nxbft.core.admission;
+
+import io.nxbft.core.dag.Dag;
+import io.nxbft.core.dag.Vertex;
+import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Self;
+import io.nxbft.core.order.AgreedTime;
+import io.nxbft.core.order.Wave;
+import org.jspecify.annotations.Nullable;
+
+/** The pace under the paper's rule: one vertex a round, and one sync a wave. */
+final class WavePace implements Pace {
+    // The vertices of the last commit are enough for all to reach it, so helping need not go on for ever.
+    private static final int ROUNDS_AFTER_END = 64;
+
+    private final Self self;
+    private final Epoch epoch;
+    private final Dag dag;
+    private final int member;
+    private boolean refreshes;
+    private boolean hasRefreshed;
+
+    WavePace(Self self, Epoch epoch, int member) {
+        this.self = self;
+        this.epoch = epoch;
+        this.dag = epoch.dag();
+        this.member = member;
+    }
+
+    @Override
+    public @Nullable Step next(Cargo cargo) {
+        boolean hasCargo = cargo != Cargo.NONE;
+        int round = nextRound(hasCargo);
+        Vertex last = dag.newest(member);
+        if (round <= (last == null ? 0 : last.round())) {
+            return null;
+        }
+        // Never twice in a row, or a member whose clock runs ahead would never get a request out.
+        refreshes = hasCargo
+                && !hasRefreshed
+                && AgreedTime.isStale(
+                        AgreedTime.median(
+                                dag, dag.edgesFor(round), epoch.progress().timeMillis()),
+                        self.wallMillis());
+        // A commit rests on a quorum of last-round vertices. Each is on its author's disk, with its whole history and
+        // the
+        // epoch's certificate, so a reply needs no further sync.
+        return new Step(round, 0, hasCargo && !refreshes, Wave.isLastRound(round));
+    }
+
+    @Override
+    public void signed(Step step) {
+        hasRefreshed = refreshes;
+        if (refreshes) {
+            self.out().mark(Mark.TIME_REFRESHED);
+        }
+    }
+
+    private int nextRound(boolean hasCargo) {
+        if (epoch.hasEnded()) {
+            return Math.min(dag.highestRound(), Wave.lastRound(epoch.progress().wave()) + ROUNDS_AFTER_END);
+        }
+        int next = dag.quorumRound() + 1;
+        // An idle member stops short of a wave's last round: a request in that one is under the very next root.
+        // It only ever follows others into that round, or the federation would never fall idle.
+        return hasCargo || epoch.hasUnorderedWork() || !Wave.isLastRound(next) ? next : dag.highestRound();
+    }
+}

@@ -1,0 +1,51 @@
+package io.nxbft.core.host;
+
+import io.nxbft.core.message.Message;
+import io.nxbft.core.message.SignedVertex;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Charter;
+
+/** What checking a peer's messages is taken to cost, in microseconds. The core has no clock to measure it with. */
+public final class Effort {
+    public static final long MESSAGE = 5;
+    public static final long DROPPED_VERTEX = 20;
+    public static final long SIGNATURE = 50;
+    /** With its signatures. Evidence from hardware takes about this long, and that of software far less. */
+    public static final long CLAIM = 6000;
+
+    private static final int BYTES_PER_MICROSECOND = 1000;
+
+    private Effort() {}
+
+    public static long toRead(SignedVertex vertex) {
+        return MESSAGE + toCopy(vertex.frame().length);
+    }
+
+    public static long toCopy(long bytes) {
+        return bytes / BYTES_PER_MICROSECOND;
+    }
+
+    /** What any such message costs. Those that may cost more are charged where that shows. */
+    public static long toHear(Message message, Charter charter) {
+        if (message instanceof SignedVertex) {
+            return 0;
+        }
+        if (message instanceof Message.CertifiedSnapshot snapshot) {
+            return 2 * toCheck(charter)
+                    + toCopy((long) Digest.BYTES * snapshot.manifest().chunks().size());
+        }
+        boolean signedOrAnswered = message instanceof Message.RecordVote
+                || message instanceof Message.SnapshotVote
+                || message instanceof Message.HandedSeed
+                || message instanceof Message.Claim
+                || message instanceof Message.Propose
+                || message instanceof Message.FetchRecords
+                || message instanceof Message.FetchSnapshot;
+        return signedOrAnswered ? 2 * SIGNATURE : MESSAGE;
+    }
+
+    /** A signature of each member. */
+    public static long toCheck(Charter charter) {
+        return charter.size() * SIGNATURE;
+    }
+}

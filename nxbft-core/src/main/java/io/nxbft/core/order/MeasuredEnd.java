@@ -1,0 +1,86 @@
+package io.nxbft.core.order;
+
+import io.nxbft.core.dag.Dag;
+import io.nxbft.core.host.Mark;
+import io.nxbft.core.message.Motion;
+import io.nxbft.enclave.KeyClaim;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Limit;
+import io.nxbft.internal.federation.Limits;
+import java.util.stream.Stream;
+
+/** Protocol 2: only a motion that holds ends an epoch, no member's do so often, and every epoch lasts some rounds. */
+final class MeasuredEnd implements EndRule {
+    // Otherwise a faulty member could end each epoch with its first vertex, and starve everyone slower.
+    private static final int LEAST_ROUND = 9;
+    // On long links an end costs some round trips, so an epoch may outgrow its bytes this far to last its rounds.
+    private static final int BYTES_CAP_FACTOR = 8;
+    // Checking evidence is dear, so a carrier whose rejoin has failed cannot have it checked again at once.
+    private static final long RECHECK_MILLIS = 1000;
+
+    private final EpochRecord epoch;
+    private final EpochNotes notes;
+    private final RejoinCheck check;
+
+    MeasuredEnd(EpochRecord epoch, RejoinCheck check) {
+        this.epoch = epoch;
+        this.notes = EpochNotes.of(epoch);
+        this.check = check;
+    }
+
+    @Override
+    public Motions weigh(Motions before, int carrier, Motion motion, long timeMillis) {
+        Motions counted = before.count(motion);
+        if (notes.pausedUntilMillis(
+                        motion, epoch.charter().members().get(carrier).name())
+                > timeMillis) {
+            check.out().mark(Mark.MOTION_PAUSED);
+            return counted;
+        }
+        if (motion instanceof Motion.Rejoin rejoin) {
+            return weighRejoin(counted, carrier, rejoin, timeMillis);
+        }
+        return before.ofKind(motion.getClass()).findAny().isPresent() ? counted : counted.carry(carrier, motion);
+    }
+
+    private Motions weighRejoin(Motions before, int carrier, Motion.Rejoin rejoin, long timeMillis) {
+        Motions.Route route = new Motions.Route(rejoin.claim().member(), carrier);
+        Long failedAtMillis = before.failedAtMillis().get(route);
+        if ((failedAtMillis != null && timeMillis - failedAtMillis < RECHECK_MILLIS)
+                || claims(before).anyMatch(claim -> claim.member().equals(route.member()))) {
+            return before;
+        }
+        return check.holds(rejoin.claim(), timeMillis) ? before.carry(carrier, rejoin) : before.fail(route, timeMillis);
+    }
+
+    @Override
+    public boolean isDue(Progress progress) {
+        Limits limits = epoch.charter().limits();
+        long bytes = progress.requestBytes() + progress.motions().bytes();
+        boolean hasLasted = progress.round() >= limits.get(Limit.EPOCH_ROUNDS);
+        return bytes > limits.epochBytes() * (hasLasted ? 1 : BYTES_CAP_FACTOR)
+                || progress.vertices() > limits.epochVertices()
+                || !progress.motions().carried().isEmpty()
+                || epoch.pending() != null;
+    }
+
+    @Override
+    public boolean ends(Progress progress) {
+        return progress.round() >= LEAST_ROUND && isDue(progress);
+    }
+
+    @Override
+    public Stream<KeyClaim> rejoins(Progress end) {
+        return claims(end.motions());
+    }
+
+    // A faulty member can claim a vertex without its history.
+    @Override
+    public int[] tailBound(int[] union, Dag dag) {
+        return dag.reachOf(union);
+    }
+
+    private static Stream<KeyClaim> claims(Motions motions) {
+        return motions.ofKind(Motion.Rejoin.class).map(Motion.Rejoin::claim);
+    }
+}
