@@ -20,6 +20,10 @@
       <groupId>io.nxbft</groupId>
       <artifactId>nxbft-net</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-state</artifactId>
+    </dependency>
     <!-- The server calls neither. Programs that declare it alone get the client library and the built-in store. -->
     <dependency>
       <groupId>io.nxbft</groupId>

@@ -39,13 +39,14 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     private final Map<String, Schema<C, R>> schemas = new TreeMap<>();
     private final @Nullable Former<?> former;
     private WriteBuffer rows = new WriteBuffer(
-            new MemoryStore(), WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()), Runnable::run);
+            MemoryStore::new, WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()), Runnable::run);
     private State state = new State(rows);
     private @Nullable Handlers<C, R> handlers;
     private @Nullable Supplier<RowSnapshot> restored;
     private BiConsumer<String, Exception> timerFailures = (timer, failure) -> {};
     private long quotaBytes = Long.MAX_VALUE;
 
+    private long replacements;
     private @Nullable String entered;
 
     /** The version in force, as far as the threads that check commands know. */
@@ -62,8 +63,8 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
         }
     }
 
-    /** Gives a new machine a store other than its own memory. It starts empty all the same, unless it {@link #resume}s. */
-    public void useStore(Store store, WriteBuffer.Sizes sizes, Executor background) {
+    /** Gives a new machine a store other than its own memory, which it asks for once it needs one. It starts empty all the same, unless it {@link #resume}s. */
+    public void useStore(Supplier<Store> store, WriteBuffer.Sizes sizes, Executor background) {
         rows = new WriteBuffer(store, sizes, background);
         state = new State(rows);
     }
@@ -145,6 +146,11 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
                 : readers(context).execute(query, context, OpenTransaction.Kind.READ_ONLY, quotaBytes);
     }
 
+    /** Changes whenever an event is emitted or the state is replaced. */
+    public long eventMark() {
+        return replacements + state.emitted();
+    }
+
     /** Reads events, for the context's principal. */
     public EventPage events(EventQuery query, Context context) {
         if (isPlain(context)) {
@@ -207,6 +213,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     }
 
     private void reopen() {
+        replacements = eventMark() + 1;
         state = new State(rows);
         handlers = null;
         entered = null;

@@ -216,8 +216,7 @@ final class OpenTransaction implements Transaction {
     }
 
     private void append(Emitted emitted) {
-        state.topic(emitted.topic.name())
-                .append(position(), time().toEpochMilli(), emitted.event, emitted.topic.retainedBytes());
+        state.emit(emitted.topic, position(), time().toEpochMilli(), emitted.event);
     }
 
     private byte @Nullable [] write(byte[] key, byte @Nullable [] value) {

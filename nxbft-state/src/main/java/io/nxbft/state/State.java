@@ -1,5 +1,6 @@
 package io.nxbft.state;
 
+import io.nxbft.api.Topic;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.state.store.WriteBuffer;
@@ -21,6 +22,7 @@ final class State {
     private final Map<String, TopicLog> topics = new HashMap<>();
     private final byte[][] recentKeys = new byte[REMEMBERED_WRITES][];
     private long writes;
+    private long emitted;
     private long usedBytes;
     private @Nullable String version;
     private byte @Nullable [] storedSummary;
@@ -47,6 +49,16 @@ final class State {
 
     TopicLog topic(String name) {
         return topics.computeIfAbsent(name, unused -> new TopicLog(rows, name));
+    }
+
+    void emit(Topic<?> topic, long position, long timeMillis, byte[] event) {
+        emitted++;
+        topic(topic.name()).append(position, timeMillis, event, topic.retainedBytes());
+    }
+
+    /** How many events it has taken since it was made. */
+    long emitted() {
+        return emitted;
     }
 
     /** The version that the tables are in, or null before the first managed one. */

@@ -167,7 +167,7 @@ class ManagedMachineTest {
     @Test
     void aMigrationRunsOnceAndMayOutgrowTheBuffer() {
         MemoryStore store = new MemoryStore();
-        rig.machine.useStore(store, new WriteBuffer.Sizes(2000, 100), Runnable::run);
+        rig.machine.useStore(() -> store, new WriteBuffer.Sizes(2000, 100), Runnable::run);
         IntStream.range(0, 500).forEach(i -> rig.execute(tx -> tx.put(NOTES, "k" + i, "old")));
         rig.machine.save(() -> out -> {});
         rig.migration = (from, tx) ->

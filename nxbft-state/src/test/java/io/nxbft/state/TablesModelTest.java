@@ -23,7 +23,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -150,10 +150,7 @@ class TablesModelTest {
     }
 
     private void readAsCheckpoint(RowSnapshot rows, byte[] expected, Random random) throws IOException {
-        try (OutputStream head = Checkpoint.newHead(folder.resolve("unfinished"))) {
-            head.write(new byte[7]);
-        }
-        rows.keepAs(folder.resolve("unfinished"), folder.resolve("checkpoint"));
+        rows.keepAs(folder.resolve("checkpoint"), Files.write(folder.resolve("head"), new byte[7]));
         byte[] whole = new Encoder().raw(new byte[7]).raw(expected).toBytes();
         try (Checkpoint checkpoint = new Checkpoint(folder.resolve("checkpoint"))) {
             assertThat(checkpoint.sizeBytes()).isEqualTo(whole.length);
@@ -206,8 +203,8 @@ class TablesModelTest {
 
     private void start() {
         rig = new Rig(ROWS, NEIGHBOUR, DONE);
-        rig.machine.useStore(
-                new CrashingStore(store, stepsToCrash), TINY, store.hasFiles() ? background : Runnable::run);
+        Store crashing = new CrashingStore(store, stepsToCrash);
+        rig.machine.useStore(() -> crashing, TINY, store.hasFiles() ? background : Runnable::run);
     }
 
     /** Runs one random transaction, and returns the map as it must be afterwards. */

@@ -4,6 +4,9 @@ import io.nxbft.api.Snapshot;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.state.store.DamagedStoreException;
+import io.nxbft.state.store.Folders;
+import io.nxbft.state.store.RowSnapshot;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -13,7 +16,9 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -22,19 +27,27 @@ import org.jspecify.annotations.Nullable;
 public final class SnapshotFiles implements AutoCloseable {
     private static final String SUFFIX = ".snapshot";
     private static final String PARTIAL = ".partial";
+    private static final String UNFINISHED_FOLDER = ".folder";
+    private static final String DISCARDED = ".discarded";
     private static final int CHUNKS_PER_SYNC = 8;
 
     private final Path folder;
     private final Inventory inventory;
     private final ByteBuffer buffer = AppendFile.newBuffer();
     private @Nullable FileChannel transfer;
+    private long discarded;
+
+    // Opening a checkpoint reads the index of each of its files, which is too much for every few chunks.
+    private final Map<Path, SnapshotReader> serving = new HashMap<>();
 
     SnapshotFiles(Path folder, Inventory inventory) throws IOException {
         this.folder = folder;
         this.inventory = inventory;
         FileIo.numbered(folder, SUFFIX).values().forEach(inventory::expect);
-        for (Path unfinished : FileIo.numbered(folder, FileIo.TEMPORARY).values()) {
-            Files.delete(unfinished);
+        for (String suffix : List.of(FileIo.TEMPORARY, UNFINISHED_FOLDER, DISCARDED)) {
+            for (Path unfinished : FileIo.numbered(folder, suffix).values()) {
+                Folders.delete(unfinished);
+            }
         }
     }
 
@@ -42,62 +55,38 @@ public final class SnapshotFiles implements AutoCloseable {
         return FileIo.numbered(folder, epoch, SUFFIX);
     }
 
-    private Path file(long epoch) {
+    public Path file(long epoch) {
         return file(folder, epoch);
     }
 
     /** How many of a file's leading chunks match the manifest. */
     public static int intactChunks(Path file, Manifest manifest) throws IOException {
         int intact = 0;
-        try (FileChannel channel = DirectFiles.open(file)) {
-            while (manifest.matches(intact, chunk(channel, intact))) {
+        try (SnapshotReader reader = SnapshotReader.open(file)) {
+            while (manifest.matches(intact, reader.chunk(intact))) {
                 intact++;
             }
-        } catch (NoSuchFileException e) {
-            return 0;
+        } catch (NoSuchFileException | DamagedStoreException e) {
+            return intact;
         }
         return intact;
     }
 
+    /** The length of a snapshot's stream, whether it is a file or a folder. */
+    public static long size(Path file) throws IOException {
+        try (SnapshotReader reader = SnapshotReader.open(file)) {
+            return reader.sizeBytes();
+        }
+    }
+
     public boolean isIntact(Manifest manifest) throws IOException {
         Path file = file(manifest.epoch());
-        return intactChunks(file, manifest) == manifest.chunks().size() && Files.size(file) == manifest.sizeBytes();
+        return intactChunks(file, manifest) == manifest.chunks().size() && size(file) == manifest.sizeBytes();
     }
 
     /** Streams a snapshot, a chunk at a time. */
     public InputStream open(Manifest manifest) throws IOException {
-        FileChannel channel = DirectFiles.open(file(manifest.epoch()));
-        return new InputStream() {
-            private ByteBuffer current = ByteBuffer.allocate(0);
-            private int next;
-
-            @Override
-            public int read() throws IOException {
-                return fill() ? current.get() & 0xff : -1;
-            }
-
-            @Override
-            public int read(byte[] bytes, int offset, int length) throws IOException {
-                if (length > 0 && !fill()) {
-                    return -1;
-                }
-                int part = Math.min(length, current.remaining());
-                current.get(bytes, offset, part);
-                return part;
-            }
-
-            @Override
-            public void close() throws IOException {
-                channel.close();
-            }
-
-            private boolean fill() throws IOException {
-                if (!current.hasRemaining() && next < manifest.chunks().size()) {
-                    current = ByteBuffer.wrap(chunk(channel, next++));
-                }
-                return current.hasRemaining();
-            }
-        };
+        return SnapshotReader.open(file(manifest.epoch())).stream();
     }
 
     /** Writes a snapshot, on the caller's thread, and tells it how many bytes are out so far. */
@@ -107,30 +96,53 @@ public final class SnapshotFiles implements AutoCloseable {
             SnapshotOutput out = new SnapshotOutput(file, progress);
             state.writeTo(out);
             Manifest manifest = out.finish(epoch);
-            publish(temporary, epoch.number());
+            RowSnapshot rows = out.rows();
+            if (rows == null) {
+                publish(temporary, epoch.number());
+            } else {
+                publishFolder(rows, temporary, epoch.number());
+            }
             return manifest;
         } finally {
             Files.deleteIfExists(temporary);
         }
     }
 
+    /** Puts a checkpoint of the rows that were just restored from a snapshot in place of its file, which is a second copy. */
+    public void replaceByCheckpoint(Manifest manifest, RowSnapshot rows) throws IOException {
+        Path head = FileIo.numbered(folder, manifest.epoch(), FileIo.TEMPORARY);
+        try (FileChannel whole = FileChannel.open(file(manifest.epoch()));
+                FileChannel out = FileIo.create(head)) {
+            long headBytes = manifest.sizeBytes() - rows.sizeBytes();
+            for (long done = 0, step = 1; done < headBytes && step > 0; done += step) {
+                step = whole.transferTo(done, headBytes - done, out);
+            }
+        }
+        publishFolder(rows, head, manifest.epoch());
+    }
+
     List<Message.Chunk> serve(Message.FetchChunks wanted) throws IOException {
         List<Message.Chunk> chunks = new ArrayList<>();
-        try (FileChannel channel = DirectFiles.open(file(wanted.epoch()))) {
-            for (int i = 0; i < Message.FetchChunks.COUNT && wanted.first() < Manifest.MAX_CHUNKS; i++) {
-                byte[] content = chunk(channel, wanted.first() + i);
-                if (content.length > 0) {
-                    chunks.add(new Message.Chunk(wanted.epoch(), wanted.first() + i, content));
+        Path file = file(wanted.epoch());
+        synchronized (serving) {
+            try {
+                SnapshotReader reader = serving.containsKey(file) ? serving.get(file) : SnapshotReader.open(file);
+                serving.put(file, reader);
+                for (int i = 0; i < Message.FetchChunks.COUNT && wanted.first() < Manifest.MAX_CHUNKS; i++) {
+                    byte[] content = reader.chunk(wanted.first() + i);
+                    if (content.length > 0) {
+                        chunks.add(new Message.Chunk(wanted.epoch(), wanted.first() + i, content));
+                    }
                 }
+            } catch (NoSuchFileException | DamagedStoreException e) {
+                return List.of();
             }
-        } catch (NoSuchFileException e) {
-            return List.of();
         }
         return chunks;
     }
 
     int openTransfer(Manifest manifest) throws IOException {
-        close();
+        closeTransfer();
         Path partial = FileIo.numbered(folder, manifest.epoch(), PARTIAL);
         for (Path other : FileIo.numbered(folder, PARTIAL).values()) {
             if (!other.equals(partial)) {
@@ -154,7 +166,7 @@ public final class SnapshotFiles implements AutoCloseable {
 
     void finishTransfer(Manifest manifest) throws IOException {
         Objects.requireNonNull(transfer).force(false);
-        close();
+        closeTransfer();
         publish(FileIo.numbered(folder, manifest.epoch(), PARTIAL), manifest.epoch());
     }
 
@@ -166,13 +178,51 @@ public final class SnapshotFiles implements AutoCloseable {
         return files;
     }
 
-    synchronized void delete(Path file) throws IOException {
-        inventory.release(file);
-        Files.deleteIfExists(file);
+    void delete(Path file) throws IOException {
+        Folders.delete(setAside(file));
     }
 
     @Override
     public void close() throws IOException {
+        closeTransfer();
+        synchronized (serving) {
+            for (SnapshotReader reader : serving.values()) {
+                reader.close();
+            }
+            serving.clear();
+        }
+    }
+
+    /** Takes a snapshot from its name in one step, since deleting a large one takes many. Returns what is left to delete. */
+    private Path setAside(Path file) throws IOException {
+        Path aside;
+        synchronized (this) {
+            inventory.release(file);
+            aside = FileIo.numbered(folder, ++discarded, DISCARDED);
+            if (Files.exists(file)) {
+                Files.move(file, aside);
+            }
+        }
+        stopServing(file);
+        return aside;
+    }
+
+    private void stopServing(Path file) throws IOException {
+        synchronized (serving) {
+            SnapshotReader reader = serving.remove(file);
+            if (reader != null) {
+                reader.close();
+            }
+        }
+    }
+
+    private void publishFolder(RowSnapshot rows, Path head, long epoch) throws IOException {
+        Path unfinished = FileIo.numbered(folder, epoch, UNFINISHED_FOLDER);
+        rows.keepAs(unfinished, head);
+        publish(unfinished, epoch);
+    }
+
+    private void closeTransfer() throws IOException {
         if (transfer != null) {
             transfer.close();
             transfer = null;
@@ -180,15 +230,17 @@ public final class SnapshotFiles implements AutoCloseable {
     }
 
     private void publish(Path synced, long epoch) throws IOException {
+        // Only a file can replace a file in one step.
+        Path old = Files.isDirectory(synced) || Files.isDirectory(file(epoch)) ? setAside(file(epoch)) : null;
         // Expected only once it is there, and a snapshot that is deleted at once must not stay expected.
         synchronized (this) {
             FileIo.replace(synced, file(epoch));
             inventory.expect(file(epoch));
         }
+        stopServing(file(epoch));
         FileIo.syncFolder(folder);
-    }
-
-    private static byte[] chunk(FileChannel channel, int index) throws IOException {
-        return FileIo.read(channel, (long) index * Manifest.CHUNK_BYTES, Manifest.CHUNK_BYTES);
+        if (old != null) {
+            Folders.delete(old);
+        }
     }
 }

@@ -6,7 +6,6 @@ import io.nxbft.internal.codec.MalformedException;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.SequenceInputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -29,7 +28,6 @@ public final class Checkpoint implements AutoCloseable {
     private static final int VERSION = 1;
     private static final int MAX_STARTS = 1 << 20;
 
-    private final Path folder;
     private final FileChannel head;
     private final long headBytes;
     private final RowStream.Index index;
@@ -37,39 +35,34 @@ public final class Checkpoint implements AutoCloseable {
 
     /** Opens every file, so that it stays readable if the replica deletes it meanwhile. */
     public Checkpoint(Path folder) throws IOException {
-        this.folder = folder;
+
         try {
             this.index = Decoder.whole(Files.readAllBytes(folder.resolve(INDEX)), Checkpoint::decodeIndex);
         } catch (MalformedException e) {
-            throw new IOException(folder + " is damaged: " + e.getMessage(), e);
+            throw new DamagedStoreException(folder + " is damaged: " + e.getMessage(), e);
         }
         this.headBytes = Files.size(folder.resolve(HEAD));
         this.head = FileChannel.open(folder.resolve(HEAD));
         try {
-            this.rows = new RocksDatabase(rowsFolder(), false);
+            this.rows = new RocksDatabase(rowsIn(folder), false);
         } catch (IOException e) {
             head.close();
             throw e;
         }
     }
 
-    /** Opens the file in a future checkpoint's folder that takes all that comes before the rows. */
-    public static OutputStream newHead(Path unfinished) throws IOException {
-        Folders.delete(unfinished);
-        return Files.newOutputStream(Files.createDirectories(unfinished).resolve(HEAD));
-    }
-
-    /** Completes a folder that has its head, and gives it its final name. */
-    static void publish(Path unfinished, Store.Frozen rows, RowStream.Index index, Path target) throws IOException {
+    /** Makes a checkpoint in a new folder, and syncs it. The file that holds all that comes before the rows is moved there. */
+    static void create(Path folder, Path head, Store.Frozen rows, RowStream.Index index) throws IOException {
+        Folders.delete(folder);
+        Files.createDirectories(folder);
         Encoder out = new Encoder()
                 .u8(VERSION)
                 .i64(index.sizeBytes())
                 .varint(index.starts().size());
         index.starts().forEach((offset, key) -> out.i64(offset).bytes(key));
-        Folders.sync(Files.write(unfinished.resolve(INDEX), out.toBytes()));
-        Folders.sync(unfinished.resolve(HEAD));
-        rows.keepAs(unfinished.resolve(ROWS));
-        Folders.publish(unfinished, target);
+        Folders.sync(Files.write(folder.resolve(INDEX), out.toBytes()));
+        Folders.sync(Files.move(head, folder.resolve(HEAD)));
+        rows.keepAs(folder.resolve(ROWS));
     }
 
     public long sizeBytes() {
@@ -96,7 +89,7 @@ public final class Checkpoint implements AutoCloseable {
         head.close();
     }
 
-    Path rowsFolder() {
+    static Path rowsIn(Path folder) {
         return folder.resolve(ROWS);
     }
 
@@ -144,7 +137,7 @@ public final class Checkpoint implements AutoCloseable {
                 try {
                     next = RowStream.piece(rows, next, piece);
                 } catch (StoreFailure e) {
-                    throw new IOException(e.getMessage(), e);
+                    throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getMessage(), e);
                 }
             }
             return at < piece.size();

@@ -7,34 +7,34 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Rows on the heap, for one thread. The simulator keeps one across a replica's crashes, as if it were a disk. */
+/** Rows on the heap. The simulator keeps one across a replica's crashes, as if it were a disk. */
 public final class MemoryStore implements Store {
     private final NavigableMap<byte[], byte[]> rows = new TreeMap<>(Arrays::compareUnsigned);
 
     @Override
-    public byte @Nullable [] get(byte[] key) {
+    public synchronized byte @Nullable [] get(byte[] key) {
         return rows.get(key);
     }
 
     @Override
-    public void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor) {
+    public synchronized void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor) {
         visit(rows, from, to, reversed, visitor);
     }
 
     @Override
-    public void write(Source source) throws IOException {
+    public synchronized void write(Source source) throws IOException {
         Map<byte[], byte @Nullable []> changes = new TreeMap<>(Arrays::compareUnsigned);
         source.writeTo(changes::put);
         changes.forEach((key, value) -> rows.compute(key, (same, old) -> value));
     }
 
     @Override
-    public void clear() {
+    public synchronized void clear() {
         rows.clear();
     }
 
     @Override
-    public Frozen freeze() {
+    public synchronized Frozen freeze() {
         NavigableMap<byte[], byte[]> copy = new TreeMap<>(rows);
         return (from, to, reversed, visitor) -> visit(copy, from, to, reversed, visitor);
     }

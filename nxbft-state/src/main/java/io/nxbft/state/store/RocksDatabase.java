@@ -42,7 +42,13 @@ final class RocksDatabase implements Rows, AutoCloseable {
                     : RocksDB.openReadOnly(settings.options(), folder.toString());
         } catch (RocksDBException e) {
             settings.close();
-            throw new IOException(folder + ": " + e.getMessage(), e);
+            Status status = e.getStatus();
+            // A file that is missing is an error of input, like one that may not be read.
+            boolean missing =
+                    String.valueOf(e.getMessage()).contains("No such file") || !Files.exists(folder.resolve("CURRENT"));
+            throw missing && status != null && status.getSubCode() != Status.SubCode.NoSpace
+                    ? new DamagedStoreException(folder + ": " + e.getMessage(), e)
+                    : explain(e);
         }
     }
 
@@ -137,6 +143,7 @@ final class RocksDatabase implements Rows, AutoCloseable {
         if (live) {
             Files.writeString(folder.resolve(DAMAGED), e.getMessage() + "\n");
         }
-        return new IOException(folder + " is damaged (" + e.getMessage() + "); the next start replaces it", e);
+        return new DamagedStoreException(
+                folder + " is damaged (" + e.getMessage() + "); the next start replaces it", e);
     }
 }

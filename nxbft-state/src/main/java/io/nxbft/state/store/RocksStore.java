@@ -39,11 +39,11 @@ public final class RocksStore implements Store {
         return RocksDatabase.isDamaged(live);
     }
 
-    /** Starts anew from a checkpoint's files, which are shared and not copied. */
-    public synchronized void resetTo(Checkpoint checkpoint) throws IOException {
+    /** Starts anew from the files in a {@link Checkpoint}'s folder, which are shared and not copied. */
+    public synchronized void resetTo(Path checkpoint) throws IOException {
         clear();
         Path copy = Files.createDirectories(scratch.resolve(LIVE));
-        for (Path file : Folders.list(checkpoint.rowsFolder())) {
+        for (Path file : Folders.list(Checkpoint.rowsIn(checkpoint))) {
             Path target = copy.resolve(file.getFileName());
             if (!file.toString().endsWith(".sst") || !link(target, file)) {
                 Folders.sync(Files.copy(file, target));

@@ -44,9 +44,9 @@ public final class RowSnapshot implements Snapshot {
         return Objects.requireNonNull(index).sizeBytes();
     }
 
-    /** Makes a {@link Checkpoint} of a folder that has its {@linkplain Checkpoint#newHead head}. */
-    public void keepAs(Path unfinished, Path target) throws IOException {
-        Checkpoint.publish(unfinished, frozen(), Objects.requireNonNull(index), target);
+    /** Makes a {@link Checkpoint} of the rows, and of a file with all that comes before them in the snapshot. */
+    public void keepAs(Path folder, Path head) throws IOException {
+        Checkpoint.create(folder, head, frozen(), Objects.requireNonNull(index));
     }
 
     @Override

@@ -45,7 +45,7 @@ public final class WriteBuffer implements Rows {
 
     private static final int MAX_FLUSHES = 4;
 
-    private final Store store;
+    private final Supplier<Store> source;
     private final Sizes sizes;
     private final StoreWriter writer;
     private final Map<Slot, Slot> slots = new HashMap<>();
@@ -61,13 +61,14 @@ public final class WriteBuffer implements Rows {
     private long changedBytes;
     private long flushing = 1;
     private long flushed;
+    private @Nullable Store opened;
     private boolean usesStore;
     private boolean positionLost;
     private @Nullable StoreFailure failure;
 
     /** Starts empty, whatever the store holds. */
-    public WriteBuffer(Store store, Sizes sizes, Executor background) {
-        this.store = store;
+    public WriteBuffer(Supplier<Store> source, Sizes sizes, Executor background) {
+        this.source = source;
         this.sizes = sizes;
         this.writer = new StoreWriter(background);
     }
@@ -118,7 +119,7 @@ public final class WriteBuffer implements Rows {
             Overlay overlay = new Overlay(reversed ? range.descendingIterator() : range.iterator(), reversed, visitor);
             if (usesStore) {
                 try {
-                    store.visit(from, to, reversed, overlay);
+                    store().visit(from, to, reversed, overlay);
                 } catch (StoreFailure e) {
                     failure = e;
                     throw e;
@@ -166,7 +167,7 @@ public final class WriteBuffer implements Rows {
         if (!changed.isEmpty()) {
             flush(null);
         }
-        return new RowSnapshot(writer.then(store::freeze), store.hasFiles(), null);
+        return new RowSnapshot(writer.then(store()::freeze), store().hasFiles(), null);
     }
 
     /** Goes on from what the store holds. */
@@ -183,13 +184,13 @@ public final class WriteBuffer implements Rows {
             RowStream.read(new ByteArrayInputStream(start), this::put);
             return null;
         }
-        store.clear();
+        store().clear();
         List<RowStream.Index> index = new ArrayList<>();
-        store.load(sink -> index.add(RowStream.read(
+        store().load(sink -> index.add(RowStream.read(
                 new BufferedInputStream(new SequenceInputStream(new ByteArrayInputStream(start), in), 1 << 16), sink)));
         usesStore = true;
         positionLost = true;
-        return store.hasFiles() ? () -> new RowSnapshot(writer.then(store::freeze), true, index.get(0)) : null;
+        return store().hasFiles() ? () -> new RowSnapshot(writer.then(store()::freeze), true, index.get(0)) : null;
     }
 
     /** Waits for what is being written, and then is empty again. */
@@ -215,11 +216,18 @@ public final class WriteBuffer implements Rows {
 
     private byte @Nullable [] stored(byte[] key) {
         try {
-            return store.get(key);
+            return store().get(key);
         } catch (StoreFailure e) {
             failure = e;
             throw e;
         }
+    }
+
+    private Store store() {
+        if (opened == null) {
+            opened = source.get();
+        }
+        return opened;
     }
 
     private boolean isSmall() {
@@ -231,17 +239,18 @@ public final class WriteBuffer implements Rows {
                 || (!flushes.isEmpty() && changedBytes + flushingBytes() > 5 * sizes.flushBytes / 2)) {
             finishFlush();
         }
+        Store target = store();
         if (!usesStore) {
             // Reads go to the store from now on, so what an earlier process left there must be gone first.
             StoreWriter.await(writer.then(() -> {
-                store.clear();
+                target.clear();
                 return true;
             }));
             usesStore = true;
         }
         List<Change> changes = changes();
         CompletableFuture<?> done = writer.then(() -> {
-            store.write(sink -> {
+            target.write(sink -> {
                 write(changes, sink);
                 SavedPosition.write(executorState, sink);
             });
