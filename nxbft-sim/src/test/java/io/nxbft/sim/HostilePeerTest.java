@@ -1,36 +1,38 @@
 package io.nxbft.sim;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import io.nxbft.sim.cluster.Shape;
-import io.nxbft.core.host.Effect;
-import io.nxbft.internal.request.Batch;
-import java.util.stream.IntStream;
-import io.nxbft.enclave.Attestation;
-import io.nxbft.internal.federation.Limits;
-import java.util.List;
-import io.nxbft.sim.cluster.Replica;
-import io.nxbft.enclave.Proposal;
-import io.nxbft.internal.federation.Rules;
-import org.junit.jupiter.params.provider.ValueSource;
-import java.util.stream.Stream;
-import io.nxbft.core.host.Settings;
-import java.util.Collections;
-import io.nxbft.enclave.KeyClaim;
-import io.nxbft.core.message.Motion;
-import io.nxbft.sim.fault.HandSigner;
-import io.nxbft.internal.federation.Limit;
-import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.api.Principal;
-import io.nxbft.sim.cluster.Conduct;
-import io.nxbft.internal.request.SessionId;
-import io.nxbft.internal.codec.Bytes;
-import io.nxbft.sim.client.Client;
-import io.nxbft.sim.fault.Boaster;
-import org.junit.jupiter.params.provider.MethodSource;
-import io.nxbft.core.message.Request;
-import io.nxbft.core.host.Mark;
-import io.nxbft.core.message.Message;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.nxbft.api.Principal;
+import io.nxbft.core.host.Effect;
+import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Settings;
+import io.nxbft.core.message.Message;
+import io.nxbft.core.message.Motion;
+import io.nxbft.core.message.Request;
+import io.nxbft.enclave.Attestation;
+import io.nxbft.enclave.KeyClaim;
+import io.nxbft.enclave.Proposal;
+import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Limit;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.request.Batch;
+import io.nxbft.internal.request.SessionId;
+import io.nxbft.sim.client.Client;
+import io.nxbft.sim.cluster.Conduct;
+import io.nxbft.sim.cluster.Replica;
+import io.nxbft.sim.cluster.Shape;
+import io.nxbft.sim.fault.Boaster;
+import io.nxbft.sim.fault.HandSigner;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** One member with a sound enclave tries to stop the others, or to make them work for it. It is c. */
 class HostilePeerTest {
     private static final int MIB = 1 << 20;
@@ -53,7 +55,7 @@ class HostilePeerTest {
         for (int i = 0; i < 10; i++) {
             signNext(hand, junkRejoin(story, hand.epoch()), List.of());
             IntStream.range(0, 3).forEach(unused -> story.serve(story.a));
-story.scheduler.runFor(300);
+            story.scheduler.runFor(300);
         }
 
         assertThat(story.a.count(Mark.REJOIN_ATTESTATION_REFUSED)).isBetween(2L, 5L);
@@ -90,7 +92,10 @@ story.scheduler.runFor(300);
                 if (!peer.equals("b")) {
                     return message;
                 }
-                return message instanceof Message.Heartbeat beat ? new Message.Heartbeat(beat.newest(), beat.epoch(), new int[] {9999, 9999, 9999}, 0, 0, 0, true) : null;
+                return message instanceof Message.Heartbeat beat
+                        ? new Message.Heartbeat(
+                                beat.newest(), beat.epoch(), new int[] {9999, 9999, 9999}, 0, 0, 0, true)
+                        : null;
             }
         });
         story.network.setCut("b", "c", true);
@@ -112,14 +117,17 @@ story.scheduler.runFor(300);
         Story story = Story.running(4, Shape.roomy(3).under(rules));
         story.a.setRaceMillis(30);
         story.a.watch(effect -> {
-            if (effect instanceof Effect.Append append && append.vertex().header().member() == 0) {
+            if (effect instanceof Effect.Append append
+                    && append.vertex().header().member() == 0) {
                 story.scheduler.after(2, () -> story.a.feed("c", append.vertex()));
             }
         });
 
         IntStream.range(0, 10).forEach(unused -> story.serve(story.a));
 
-        assertThat(story.a.held(story.cluster.newestEpoch()).stream().map(vertex -> vertex.header().stamp())).doesNotHaveDuplicates();
+        assertThat(story.a.held(story.cluster.newestEpoch()).stream()
+                        .map(vertex -> vertex.header().stamp()))
+                .doesNotHaveDuplicates();
         story.endsWell();
     }
 
@@ -131,11 +139,16 @@ story.scheduler.runFor(300);
         story.c.setConduct(new Conduct() {});
         story.cluster.referee().boundWork();
         KeyClaim junk = junkRejoin(story, epoch).claim();
-        List<KeyClaim> forged = Collections.nCopies(64, new KeyClaim("b", new KeyClaim.Rejoin(epoch.enclaveKey("b")), junk.attestation(), junk.signature()));
+        List<KeyClaim> forged = Collections.nCopies(
+                64,
+                new KeyClaim("b", new KeyClaim.Rejoin(epoch.enclaveKey("b")), junk.attestation(), junk.signature()));
 
         for (int i = 0; i < 1000; i++) {
             Proposal.Terms terms = new Proposal.Terms(epoch.number() + 2 + i, epoch.digest(), List.of());
-            story.c.send("a", new Message.Propose(Proposal.sign(terms, new int[3], junk.attestation(), "c", story.c.key()), forged));
+            story.c.send(
+                    "a",
+                    new Message.Propose(
+                            Proposal.sign(terms, new int[3], junk.attestation(), "c", story.c.key()), forged));
             story.c.send("a", new Message.Claim(junk));
             story.scheduler.runFor(5);
         }
@@ -155,12 +168,17 @@ story.scheduler.runFor(300);
         long[] largestCommit = {0};
         story.a.watch(effect -> {
             if (effect instanceof Effect.Execute execute) {
-                largestCommit[0] = Math.max(largestCommit[0], execute.commit().entries().stream().mapToLong(entry -> entry.vertex().requestBytes()).sum());
+                largestCommit[0] = Math.max(
+                        largestCommit[0],
+                        execute.commit().entries().stream()
+                                .mapToLong(entry -> entry.vertex().requestBytes())
+                                .sum());
             }
         });
 
         // Its deadline has passed, so it only takes up room.
-        Request ballast = Client.request(new Principal("c", "ballast"), new Batch(0, new SessionId(0, 0), 0, 0, 0, 1), List.of(new byte[MIB]));
+        Request ballast = Client.request(
+                new Principal("c", "ballast"), new Batch(0, new SessionId(0, 0), 0, 0, 0, 1), List.of(new byte[MIB]));
         IntStream.range(0, 10).forEach(unused -> signNext(hand, null, List.of(ballast)));
         IntStream.range(0, 3).forEach(unused -> story.serve(story.a));
 
@@ -214,10 +232,15 @@ story.scheduler.runFor(300);
 
     private static Motion.Rejoin junkRejoin(Story story, EpochRecord epoch) {
         Attestation junk = new Attestation(story.a.key().verifyingKey(), Bytes.EMPTY, Bytes.EMPTY);
-        return new Motion.Rejoin(KeyClaim.sign(epoch.federation(), "c", new KeyClaim.Rejoin(epoch.enclaveKey("c")), junk, story.c.key()));
+        return new Motion.Rejoin(KeyClaim.sign(
+                epoch.federation(), "c", new KeyClaim.Rejoin(epoch.enclaveKey("c")), junk, story.c.key()));
     }
 
     private static long ownEpoch(Replica replica) {
-        return replica.status().members().stream().filter(peer -> peer.name().equals(replica.name())).findAny().orElseThrow().epoch();
+        return replica.status().members().stream()
+                .filter(peer -> peer.name().equals(replica.name()))
+                .findAny()
+                .orElseThrow()
+                .epoch();
     }
 }

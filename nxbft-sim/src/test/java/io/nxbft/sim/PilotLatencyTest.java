@@ -1,15 +1,16 @@
 package io.nxbft.sim;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import io.nxbft.sim.cluster.Shape;
-import io.nxbft.sim.cluster.Replica;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.nxbft.internal.federation.Rules;
-import org.junit.jupiter.params.provider.ValueSource;
+import io.nxbft.sim.client.Call;
+import io.nxbft.sim.cluster.Replica;
+import io.nxbft.sim.cluster.Shape;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.nxbft.sim.client.Call;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a request waits for under a pilot, counted in one-way delays of virtual time. */
 class PilotLatencyTest {
@@ -33,23 +34,27 @@ class PilotLatencyTest {
         story.cluster.referee().setTimely(true);
         for (Replica through : story.cluster.replicas()) {
             story.scheduler.runFor(20_000);
-            boolean isFreshAnyway = members == 3 && !through.name().equals(through.status().pilot());
+            boolean isFreshAnyway =
+                    members == 3 && !through.name().equals(through.status().pilot());
             assertThat(delaysFor(story, through)).isLessThan((members == 3 ? 2.5 : 3.5) + (isFreshAnyway ? 0 : 2));
         }
     }
 
     @Test
     void aSilentPilotIsReplacedWithinEightRoundTripsInTheMedian() {
-        double[] delays = IntStream.range(0, 11).mapToDouble(seed -> {
-            Story story = distant(seed, 3);
-            Replica pilot = story.cluster.replica(story.a.status().pilot());
-            Replica other = pilot.equals(story.a) ? story.b : story.a;
-            story.serve(other);
-            pilot.setPaused(true);
-            double waited = delaysFor(story, other);
-            assertThat(other.status().pilot()).isNotEqualTo(pilot.name());
-            return waited;
-        }).sorted().toArray();
+        double[] delays = IntStream.range(0, 11)
+                .mapToDouble(seed -> {
+                    Story story = distant(seed, 3);
+                    Replica pilot = story.cluster.replica(story.a.status().pilot());
+                    Replica other = pilot.equals(story.a) ? story.b : story.a;
+                    story.serve(other);
+                    pilot.setPaused(true);
+                    double waited = delaysFor(story, other);
+                    assertThat(other.status().pilot()).isNotEqualTo(pilot.name());
+                    return waited;
+                })
+                .sorted()
+                .toArray();
 
         assertThat(delays[delays.length / 2]).isLessThan(16);
     }

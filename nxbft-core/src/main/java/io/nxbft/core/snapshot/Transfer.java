@@ -18,7 +18,7 @@ public final class Transfer {
 
     private static final long LAG_SLACK_MILLIS = 100;
 
-private static final class Download {
+    private static final class Download {
         final Message.CertifiedSnapshot snapshot;
         final Manifest manifest;
         boolean open;
@@ -158,8 +158,10 @@ private static final class Download {
         }
         String peer = peers.after(source, said -> said.snapshot() > history.currentNumber());
         if (peer != null) {
-if (download != null && download.askedUpTo > 0) { peers.lagged(source, 2 * ANSWER_MILLIS); }
-source = peer;
+            if (download != null && download.askedUpTo > 0) {
+                peers.lagged(source, 2 * ANSWER_MILLIS);
+            }
+            source = peer;
             self.out().send(peer, new Message.FetchSnapshot());
             if (download != null && download.open) {
                 ask(download);
@@ -188,16 +190,24 @@ source = peer;
     private void proceed(Download running) {
         if (running.next == running.manifest.chunks().size()) {
             finish(running.snapshot);
-        } else if (running.next >= running.askedUpTo) { preferQuicker(running); ask(running); } }
+        } else if (running.next >= running.askedUpTo) {
+            preferQuicker(running);
+            ask(running);
+        }
+    }
 
-// A faulty source could answer just often enough never to be given up.
-private void preferQuicker(Download running) {
- if (running.askedUpTo == 0) { return; }
- peers.lagged(source, self.nowMillis() - (askAgainAtMillis - ANSWER_MILLIS));
- for (String peer : peers.live(said -> said.snapshot() >= running.manifest.epoch())) {
-   if (2 * peers.lagMillis(peer) + LAG_SLACK_MILLIS < peers.lagMillis(source)) { source = peer; }
- }
-}
+    // A faulty source could answer just often enough never to be given up.
+    private void preferQuicker(Download running) {
+        if (running.askedUpTo == 0) {
+            return;
+        }
+        peers.lagged(source, self.nowMillis() - (askAgainAtMillis - ANSWER_MILLIS));
+        for (String peer : peers.live(said -> said.snapshot() >= running.manifest.epoch())) {
+            if (2 * peers.lagMillis(peer) + LAG_SLACK_MILLIS < peers.lagMillis(source)) {
+                source = peer;
+            }
+        }
+    }
 
     private void ask(Download running) {
         running.askedUpTo = running.next + Message.FetchChunks.COUNT;

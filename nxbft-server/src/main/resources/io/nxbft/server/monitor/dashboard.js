@@ -37,6 +37,7 @@ function showStatus(status) {
   byId("members").replaceChildren(...status.members.map(memberRow));
   const facts = {
     "Quorum": `${status.quorum} of ${status.members.length}`,
+    "Ordering": status.pilot ? `by the pilot, ${status.pilot}` : "by waves",
     "Commands executed": format(status.executed),
     "History digest": status.historyDigest.slice(0, 16),
   };
@@ -102,7 +103,8 @@ function showDag(dag) {
   const x = (round) => left + (round - first + 0.5) * step;
   const y = (member) => top + (member + 0.5) * lane;
   const frame = dag.members.map((name, member) =>
-    shape("text", {x: left - 10, y: y(member) + 4, class: "end"}, name.length > 18 ? name.slice(0, 17) + "\u2026" : name));
+    shape("text", {x: left - 10, y: y(member) + 4, class: name === dag.pilot ? "end pilot" : "end"},
+      (name === dag.pilot ? "\u25b6 " : "") + (name.length > 16 ? name.slice(0, 15) + "\u2026" : name)));
   for (let round = first; round < first + columns; round++) {
     const wave = Math.ceil(round / ROUNDS_PER_WAVE);
     if (wave % 2) {
@@ -115,20 +117,21 @@ function showDag(dag) {
       frame.push(shape("text", {x: x(round) + step / 2, y: 16, class: "middle"}, `wave ${Math.ceil(round / ROUNDS_PER_WAVE)}`));
     }
   }
-  // With many members all edges would be a grey wall, so only those of roots are drawn.
+  // With many members all edges would be a grey wall, so only those of anchors are drawn.
   const edges = dag.vertices
-    .filter((vertex) => dag.members.length <= 10 || vertex.root)
+    .filter((vertex) => dag.members.length <= 10 || vertex.anchors)
     .flatMap((vertex) => vertex.parentRounds.flatMap((round, member) =>
       round >= first && (round >= vertex.round - 2 || member === vertex.member)
         ? [shape("line", {x1: x(vertex.round), y1: y(vertex.member), x2: x(round), y2: y(member), class: "edge"})]
         : []));
   const vertices = dag.vertices.map((vertex) => {
-    const kind = vertex.root ? "root" : vertex.ordered ? "ordered" : "";
+    const kind = vertex.anchors ? "anchor" : vertex.ordered ? "ordered" : "";
     const circle = shape("circle", {cx: x(vertex.round), cy: y(vertex.member), r: Math.min(lane / 2.4, vertex.bytes ? 10 : 6), class: "vertex " + kind});
-    circle.append(shape("title", {}, `${dag.members[vertex.member]}, round ${vertex.round}: ${format(vertex.bytes)} bytes of requests`));
+    circle.append(shape("title", {}, `${dag.members[vertex.member]}, round ${vertex.round}: `
+      + `vertices ${vertex.count}, anchors ${vertex.anchors}, bytes of requests ${format(vertex.bytes)}`));
     return circle;
   });
-  byId("dag-about").textContent = dag.epoch ? `epoch ${dag.epoch}, by round` : "there is none yet";
+  byId("dag-about").textContent = dag.epoch ? `epoch ${dag.epoch}, by round` + (dag.pilot ? `; \u25b6 marks the pilot` : "") : "there is none yet";
   byId("dag").setAttribute("viewBox", `0 0 ${width} ${height}`);
   byId("dag").replaceChildren(...frame, ...edges, ...vertices);
 }
