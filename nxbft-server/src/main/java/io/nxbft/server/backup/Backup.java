@@ -3,6 +3,7 @@ package io.nxbft.server.backup;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Stored;
+import io.nxbft.core.identity.OwnData;
 import io.nxbft.core.snapshot.SnapshotCatalog;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.config.FederationFile;
@@ -38,8 +39,8 @@ public final class Backup {
         if (!Files.isDirectory(source.data().resolve(DataFolder.STATE))) {
             throw new ConfigurationException(source.data() + " holds nothing yet; start the replica first");
         }
-        requireAbsent(target);
-        Path partial = target.resolveSibling(target.getFileName() + ".partial");
+        StagedFolder staged = new StagedFolder(target);
+        Path partial = staged.path();
         for (int attempt = 1; !copy(source.data(), partial); attempt++) {
             if (attempt == ATTEMPTS) {
                 throw new IOException(
@@ -48,24 +49,17 @@ public final class Backup {
         }
         Lineage lineage = StoredLineage.read(source);
         FederationFile.export(lineage, partial);
-        Files.move(partial, target);
+        staged.publish();
     }
 
     /** Gives a member whose data is gone that of a backup. It fetches what is newer from its peers. */
     public static void restore(Path backup, OperatorFolder target) throws IOException {
-        requireAbsent(target.data());
-        Path partial = target.path().resolve("data.partial");
+        StagedFolder staged = new StagedFolder(target.data());
+        Path partial = staged.path();
         if (!copy(backup, partial)) {
             throw new IOException(backup + " lacks a file that its certificates name");
         }
-        Files.move(partial, target.data());
-    }
-
-    private static void requireAbsent(Path target) {
-        if (Files.exists(target)) {
-            throw new ConfigurationException(
-                    target + " exists already, and nothing is ever overwritten; move it away first");
-        }
+        staged.publish();
     }
 
     // All files are opened and locked before any is copied. The replica may then delete one, but not write over it.
@@ -76,6 +70,8 @@ public final class Backup {
             Map<String, byte[]> blobs = Blobs.readAll(from.resolve(DataFolder.STATE), damaged -> {
                 throw new Audit.Finding(damaged, "its checksum does not match");
             });
+            // Any member may start from any backup.
+            blobs.remove(OwnData.OWNER_BLOB);
             for (Path file : largeFiles(from, blobs)) {
                 FileChannel channel = FileChannel.open(file);
                 opened.put(to.resolve(from.relativize(file)), channel);
