@@ -9,6 +9,7 @@ import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Hosts;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -100,6 +101,9 @@ final class ChangeSubject {
             members.set(
                     members.indexOf(own),
                     new Member(own.name(), key, own.authority(), at.get(0), at.get(1), at.get(2)));
+        }
+        if (card != null || !replaced.isEmpty() || !addresses.isEmpty()) {
+            Hosts.check(members, current.members());
         }
         return current.next(members, application, policy);
     }

@@ -4,6 +4,7 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
+import io.nxbft.server.config.FolderCheck;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.config.Services;
@@ -22,7 +23,7 @@ final class ConfigCommand {
         Lineage lineage = operator.lineage();
         OperatorFolder folder = operator.folder();
         folder.replicaKeys();
-        Pem.readTlsKey(folder.credentials().key());
+        FolderCheck.run(folder, config, lineage).forEach(warning -> System.err.println("Warning: " + warning + "."));
         Instant expires = Pem.readCertificate(folder.credentials().certificate())
                 .getNotAfter()
                 .toInstant();

@@ -50,7 +50,11 @@ final class DevCommand implements Callable<Integer> {
         try (Processes processes =
                 folder == null ? Processes.temporary(List.of()) : new Processes(folder, false, List.of())) {
             LocalFederation federation = processes.federation();
-            if (!Files.exists(federation.federationFile())) {
+            // Replicas that hold the ports would answer for these, and pass for them.
+            if (Files.exists(federation.federationFile())) {
+                federation.requireFree();
+            } else {
+                LocalFederation.requireFree(replicas, basePort);
                 federation.create(
                         replicas,
                         basePort,

@@ -5,6 +5,7 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.Hosts;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.backup.Audit;
 import io.nxbft.server.config.Inheritance;
@@ -13,6 +14,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,6 +51,7 @@ final class FederationCommand {
                 .map(FederationFile::readCard)
                 .sorted(Comparator.comparing(Member::name))
                 .toList();
+        checkFounders(members);
         Charter charter =
                 new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules());
         if (backup != null) {
@@ -73,6 +77,28 @@ final class FederationCommand {
         FederationFile.export(lineage, out);
         System.out.println("Wrote revision " + lineage.newest().revision() + " of "
                 + FederationFile.fingerprint(lineage.founding()) + " to " + out + ".");
+    }
+
+    private static void checkFounders(List<Member> members) {
+        Map<String, String> names = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        for (Member member : members) {
+            String other = names.put(member.name(), member.name());
+            if (other != null) {
+                throw new ConfigurationException(
+                        other.equals(member.name())
+                                ? "two cards have the name " + other + "; give each member's card once"
+                                : "the names " + other + " and " + member.name()
+                                        + " differ only in case, so people would mix them up; make one card anew");
+            }
+        }
+        Hosts.check(members, List.of());
+        if (members.stream()
+                        .map(member -> Hosts.spellsLoopback(member.peers().host()))
+                        .distinct()
+                        .count()
+                > 1) {
+            System.err.println("Warning: some cards name a loopback address, which no other machine can reach.");
+        }
     }
 
     private static Charter inherit(Charter charter, Path backup, Path copy) throws IOException {

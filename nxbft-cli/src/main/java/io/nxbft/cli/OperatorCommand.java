@@ -1,7 +1,9 @@
 package io.nxbft.cli;
 
+import io.nxbft.api.ConfigurationException;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.net.config.Hosts;
 import java.util.function.IntFunction;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -26,7 +28,11 @@ final class OperatorCommand {
                             paramLabel = "P",
                             description = "The first of four ports (default: 7400).")
                     int port) {
-        IntFunction<Address> at = offset -> new Address(host, port + offset);
+        String reachable = Hosts.checked(host);
+        if (port < 1 || port > 65_532) {
+            throw new ConfigurationException("--base-port must be from 1 to 65532, since it is the first of four");
+        }
+        IntFunction<Address> at = offset -> new Address(reachable, port + offset);
         Member member = operator.folder()
                 .create(name, at.apply(0), at.apply(1), at.apply(2), new Address("127.0.0.1", port + 3));
         System.out.println("Wrote " + operator.path + ". Its replica key is " + member.replicaKey());

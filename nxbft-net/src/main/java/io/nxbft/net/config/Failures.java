@@ -37,6 +37,7 @@ public final class Failures {
     private static final String NO_FOLDER = "a part of its path is a file, where a folder must be";
     private static final String NO_RIGHT = "this user has no permission for it; run as the user that owns it";
     private static final String NO_NAME = "its host name is not known; check the name and the name service";
+    private static final String NO_ADDRESS = "this machine does not have that address";
     private static final String CLOSED = "the other side closed the connection";
 
     private static final List<Map.Entry<Class<?>, String>> BY_CLASS = List.of(
@@ -86,8 +87,7 @@ public final class Failures {
             new Wording("No route to host|(Network|Host) is (unreachable|down)", "the network has no way there"),
             new Wording("Address already in use", "that port is already in use by another process"),
             new Wording(
-                    "assign requested address|Address family not supported|Protocol family unavailable",
-                    "this machine does not have that address"),
+                    "assign requested address|Address family not supported|Protocol family unavailable", NO_ADDRESS),
             new Wording("Unresolved address", NO_NAME),
             new Wording("Permission denied|Operation not permitted", "this user has no permission for it"),
             new Wording("Too many open files", "this process may open no more files; raise its limit"),
@@ -138,6 +138,11 @@ public final class Failures {
         boolean ofSocket =
                 root instanceof SocketException || root.getClass().getName().startsWith("io.netty.");
         return find(SYSTEM, raw, ofSocket ? "the system refused a network operation" : raw);
+    }
+
+    /** Whether binding failed because no interface has the address, which may change. */
+    public static boolean lacksAddress(Throwable failure) {
+        return reason(failure).equals(NO_ADDRESS);
     }
 
     private static String find(List<Wording> wordings, String raw, String otherwise) {

@@ -13,13 +13,13 @@ import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -107,6 +107,38 @@ public record LocalFederation(Path folder) {
         throw new ConfigurationException("no free ports were found on loopback; choose some with --base-port");
     }
 
+    /** Refuses a base port from which so many replicas could not all listen. */
+    public static void requireFree(int members, int basePort) {
+        IntStream.range(0, 4 * Math.min(members, Charter.MAX_MEMBERS))
+                .map(i -> basePort + PORTS_PER_REPLICA * (i / 4) + i % 4)
+                .filter(port -> port >= 1 && port <= 65_535)
+                .forEach(port -> requireFree(new Address(LOOPBACK, port)));
+    }
+
+    /** The same for the ports of this federation's founders. */
+    public void requireFree() {
+        Charter charter = FederationFile.read(federationFile());
+        for (int i = 0; i < charter.size(); i++) {
+            ReplicaConfig config = ReplicaConfig.read(replica(i));
+            Member member = new OperatorFolder(replica(i)).self(config.name(), charter);
+            ReplicaConfig.Listen listen = config.listen();
+            Stream.of(
+                            Objects.requireNonNullElse(listen.peers(), member.peers()),
+                            Objects.requireNonNullElse(listen.clients(), member.clients()),
+                            Objects.requireNonNullElse(listen.http(), member.http()),
+                            listen.monitor())
+                    .forEach(LocalFederation::requireFree);
+        }
+    }
+
+    private static void requireFree(Address address) {
+        if (!isFree(address)) {
+            throw new ConfigurationException(
+                    address
+                            + " is already in use, perhaps by another local federation; stop that, or start a new one with another --base-port");
+        }
+    }
+
     public static Path temporaryFolder() {
         try {
             return Files.createTempDirectory("nxbft-");
@@ -126,8 +158,12 @@ public record LocalFederation(Path folder) {
     }
 
     private static boolean isFree(int port) {
+        return isFree(new Address(LOOPBACK, port));
+    }
+
+    private static boolean isFree(Address address) {
         try (ServerSocket socket = new ServerSocket()) {
-            socket.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
+            socket.bind(new InetSocketAddress(address.host(), address.port()));
             return true;
         } catch (IOException e) {
             return false;

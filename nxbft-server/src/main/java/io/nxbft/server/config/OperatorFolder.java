@@ -57,6 +57,8 @@ public record OperatorFolder(Path path) {
         X509Certificate certificate = authority.issue(
                 CertificateSubject.Role.REPLICA, name, tls.getPublic(), CERTIFICATE_LIFETIME, hosts(member));
         writeCredentials(path, tls, certificate);
+        // Enough to reach this replica with curl. An export into the folder adds the other members.
+        TextFiles.replace(path.resolve("ca.pem"), Pem.encode(authority.certificate()));
         return member;
     }
 

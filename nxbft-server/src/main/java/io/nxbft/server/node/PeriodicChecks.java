@@ -2,16 +2,21 @@ package io.nxbft.server.node;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.core.host.Event;
+import io.nxbft.core.host.Finding;
+import io.nxbft.net.config.Failures;
 import io.nxbft.net.config.Pem;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.enclave.Enclaves;
+import io.nxbft.server.net.Warnings;
 import io.nxbft.server.threads.Inbox;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -23,6 +28,7 @@ final class PeriodicChecks {
     private static final Duration COLLATERAL_NOTICE = Duration.ofDays(7);
     private static final Duration REMINDER = Duration.ofHours(12);
 
+    private final Warnings warnings = new Warnings(LOG);
     private final OperatorFolder folder;
     private final Inbox inbox;
     private final Expiry certificate;
@@ -51,6 +57,22 @@ final class PeriodicChecks {
         return collateral == null ? null : collateral.expires;
     }
 
+    /** No client can connect past an expired certificate. Expired collateral only keeps the member from rejoining. */
+    @Nullable
+    Finding finding() {
+        return Stream.of(certificate, collateral)
+                .filter(Objects::nonNull)
+                .filter(expiry -> Instant.now().isAfter(expiry.expires))
+                .map(expiry -> new Finding(
+                        "expired",
+                        Finding.Cause.IDENTITY,
+                        expiry.equals(certificate),
+                        expiry.file + " expired at " + expiry.expires + ", so the others refuse it",
+                        "Check this machine's clock, and " + expiry.remedy + "."))
+                .findFirst()
+                .orElse(null);
+    }
+
     void run() {
         try {
             Event order = RestartOrder.take(folder);
@@ -62,7 +84,7 @@ final class PeriodicChecks {
                 collateral.check();
             }
         } catch (IOException | ConfigurationException e) {
-            LOG.warn("{}", e.getMessage());
+            warnings.warn("checks", Failures.describe(e));
         }
     }
 
