@@ -79,6 +79,10 @@ record Situation(Lineage lineage, List<Briefing> briefings, List<Change> logged,
         return new Forecast(current(), next, this::seat);
     }
 
+    boolean areAllAlive() {
+        return current().names().stream().allMatch(name -> seat(name).alive());
+    }
+
     Survey.Seat seat(String name) {
         return briefings.stream()
                 .map(briefing -> briefing.survey().seat(name))

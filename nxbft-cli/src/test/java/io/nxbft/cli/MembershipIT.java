@@ -50,8 +50,17 @@ class MembershipIT {
     private static void add(Processes processes, int index) {
         LocalFederation files = processes.federation();
         files.addOperator(index, LocalFederation.freeBasePort(1));
-        Cli.change(quorum(processes), "--add", files.replica(index).resolve("member.toml"));
-        Cli.ok("federation", "export", "--dir", quorum(processes).get(0), "--out", files.replica(index));
+        List<Path> approvers = quorum(processes);
+        String id = Cli.ok(
+                        "change",
+                        "propose",
+                        "--dir",
+                        approvers.get(0),
+                        "--add",
+                        files.replica(index).resolve("member.toml"))
+                .substring(0, 32);
+        approvers.stream().skip(1).forEach(operator -> Cli.ok("change", "approve", "--dir", operator, id));
+        Cli.ok("federation", "export", "--dir", approvers.get(0), "--out", files.replica(index));
         processes.start(index);
         processes.awaitActive(index);
     }

@@ -17,7 +17,9 @@ import io.nxbft.internal.federation.Software;
 import io.nxbft.internal.federation.Vote;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,7 @@ public final class Governance implements Encodable {
     static final int MAX_BYTES = 1 << 30;
 
     private static final int OPEN_PER_MEMBER = 2;
+    private static final int DECREES_PER_COMMIT = 2;
 
     /** A certificate, by its issuer and its serial number. */
     public record Revoked(String operator, Bytes serial) {}
@@ -43,6 +46,7 @@ public final class Governance implements Encodable {
 
     private final List<Change> open = new ArrayList<>();
     private final Revocations revocations = new Revocations();
+    private final Map<String, Integer> decrees = new HashMap<>();
     private View view = View.NOTHING;
     private boolean changed;
     private int quorum;
@@ -73,6 +77,26 @@ public final class Governance implements Encodable {
         quorum = charter.quorum();
         changed = true;
         agenda = null;
+    }
+
+    void beginCommit() {
+        decrees.clear();
+    }
+
+    /**
+     * Whether a decree may run in this commit, which bounds what a member's decrees cost. Each member has a share for each
+     * operator that it admits and one for all clients, so nobody uses up that of another's revocation.
+     */
+    boolean hasRoomFor(Principal principal, String admitter, Charter charter) {
+        if (charter.rules().protocol() == 1) {
+            return true;
+        }
+        String operator = isOperator(principal) && charter.has(principal.operator()) ? principal.operator() : "";
+        return decrees.merge(admitter + "/" + operator, 1, Integer::sum) <= DECREES_PER_COMMIT;
+    }
+
+    boolean isRevoked(Revoked certificate) {
+        return revocations.untilMillis(certificate) != null;
     }
 
     byte[] execute(ByteBuffer command, EpochRecord epoch, long timeMillis) {

@@ -68,7 +68,7 @@ final class Provenance {
             return Standing.UNPROVEN;
         }
         boolean lapsed = signatory.expiresMillis() < timeMillis
-                || governance.view().revoked().contains(new Governance.Revoked(operator, signatory.serial()));
+                || governance.isRevoked(new Governance.Revoked(operator, signatory.serial()));
         return lapsed ? Standing.REVOKED : Standing.PROVEN;
     }
 }

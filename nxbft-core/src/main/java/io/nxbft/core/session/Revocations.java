@@ -43,7 +43,8 @@ final class Revocations implements Encodable {
     /** Until when the certificate is revoked, or null if it is not. */
     @Nullable
     Long untilMillis(Governance.Revoked certificate) {
-        Entry known = of(certificate.operator()).get(certificate.serial());
+        Map<Bytes, Entry> own = byOperator.get(certificate.operator());
+        Entry known = own == null ? null : own.get(certificate.serial());
         return known == null ? null : known.untilMillis;
     }
 

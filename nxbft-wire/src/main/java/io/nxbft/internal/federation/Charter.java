@@ -8,8 +8,11 @@ import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.VerifyingKey;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -51,6 +54,17 @@ public record Charter(
         for (Member member : members) {
             if (!names.add(member.name()) || !keys.add(member.replicaKey())) {
                 throw new IllegalArgumentException(member.name() + " has the name or the key of another member");
+            }
+        }
+        // A federation that the first release founded may have such names, and keeps them.
+        if (revision == 0 && rules.protocol() > 1) {
+            Map<String, String> folded = new HashMap<>();
+            for (Member member : members) {
+                String other = folded.put(member.name().toLowerCase(Locale.ROOT), member.name());
+                if (other != null) {
+                    throw new IllegalArgumentException(
+                            "the names " + other + " and " + member.name() + " differ only in case");
+                }
             }
         }
     }

@@ -1,0 +1,150 @@
+package io.nxbft.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.cli.process.Processes;
+import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Decree;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.federation.Software;
+import io.nxbft.net.config.TextFiles;
+import io.nxbft.server.config.LocalFederation;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** The runbook's upgrade from the real first release, on real processes, under the load of its client library. */
+class RollingUpgradeIT {
+    @Test
+    void membersUpgradeOneByOneAndThenVote() throws Exception {
+        FirstReleaseBuild release = FirstReleaseBuild.get();
+        try (Processes processes = Processes.temporary(Local.QUICK)) {
+            LocalFederation files = processes.federation();
+            Path first = files.replica(0);
+            release.nxbft(
+                    "init",
+                    "--local",
+                    3,
+                    "--dir",
+                    files.folder(),
+                    "--base-port",
+                    LocalFederation.freeBasePort(3),
+                    "--epoch-bytes",
+                    8192,
+                    "--snapshot-bytes",
+                    65_536);
+            processes.setLauncher(replica -> release.launcher(files.replica(replica)));
+            processes.startAll();
+            processes.setLauncher(replica -> List.of());
+            String releasedAnswer = answerToALaterCharter(files, 0);
+            Process load = startLoad(release, files);
+            try {
+                awaitProgress(processes, load);
+                upgrade(processes, 0, load);
+                assertThat(answerToALaterCharter(files, 0)).isEqualTo(releasedAnswer);
+                processes.await(
+                        "the releases to show",
+                        () -> processes
+                                .status(0)
+                                .path("members")
+                                .findValuesAsText("release")
+                                .equals(List.of(Software.RELEASE, "1.0.0", "1.0.0")));
+                assertThat(Cli.ok("status", "--client", first))
+                        .containsPattern("replica-0 +active +" + Software.RELEASE)
+                        .containsPattern("replica-2 +active +1.0.0");
+                assertThat(Cli.fails(1, "change", "propose", "--dir", first, "--protocol", 2))
+                        .contains("replica-1 runs release 1.0.0", "replica-2 runs release 1.0.0");
+
+                String id = Cli.ok("change", "propose", "--dir", first, "--limit", "sessions=5000")
+                        .substring(0, 32);
+                assertThat(release.nxbft("change", "approve", "--dir", files.replica(1), id))
+                        .contains("It has taken effect");
+
+                upgrade(processes, 1, load);
+                upgrade(processes, 2, load);
+                Cli.change(List.of(first, files.replica(1)), "--protocol", 2);
+                awaitProgress(processes, load);
+                processes.await(
+                        "all to run protocol 2",
+                        () -> processes.running().stream()
+                                .allMatch(replica -> processes
+                                                .status(replica)
+                                                .path("protocol")
+                                                .asInt()
+                                        == 2));
+                upgrade(processes, 0, load);
+
+                load.getOutputStream().close();
+                String said = new String(load.getInputStream().readAllBytes(), StandardCharsets.UTF_8).strip();
+                assertThat(load.waitFor())
+                        .as(() -> TextFiles.read(loadLog(files)))
+                        .isZero();
+                System.out.println("acknowledged increments, and the longest wait in ms: " + said);
+                assertThat(Cli.ok("kv", "get", "count", "--client", first).strip())
+                        .isEqualTo(said.substring(0, said.indexOf(' ')));
+                processes.awaitAgreement();
+            } finally {
+                load.destroyForcibly();
+            }
+        }
+    }
+
+    // Service must go on while the member is away, and no request may run out of the library's usual ten seconds.
+    private static void upgrade(Processes processes, int replica, Process load) throws InterruptedException {
+        processes.signal(replica, "TERM");
+        assertThat(processes.process(replica).waitFor()).isZero();
+        processes.kill(replica);
+        awaitProgress(processes, load);
+        processes.start(replica);
+        processes.awaitActive(replica);
+    }
+
+    private static void awaitProgress(Processes processes, Process load) {
+        int witness = processes.running().get(0);
+        long before = processes.status(witness).path("executed").asLong();
+        processes.await("requests to be served", () -> {
+            assertThat(load.isAlive())
+                    .as(() -> TextFiles.read(loadLog(processes.federation())))
+                    .isTrue();
+            return processes.status(witness).path("executed").asLong() > before + 20;
+        });
+    }
+
+    private static Process startLoad(FirstReleaseBuild release, LocalFederation files) throws Exception {
+        Path classes = Path.of(ReleasedLoad.class
+                .getProtectionDomain()
+                .getCodeSource()
+                .getLocation()
+                .toURI());
+        List<String> command = new ArrayList<>(release.java(classes.toString()));
+        command.addAll(List.of(ReleasedLoad.class.getName(), files.client().toString()));
+        return new ProcessBuilder(command)
+                .redirectError(loadLog(files).toFile())
+                .start();
+    }
+
+    private static Path loadLog(LocalFederation files) {
+        return files.folder().resolve("load.log");
+    }
+
+    // Both releases execute it, and their snapshots hold the reply, so any difference would stop a member as diverged.
+    private static String answerToALaterCharter(LocalFederation files, int index) {
+        OperatorOptions operator = new OperatorOptions();
+        operator.path = files.replica(index);
+        try (GovernanceClient governance = operator.governance()) {
+            Charter now = governance.send(new Decree.ListOpen()).current();
+            Charter next =
+                    now.next(now.members(), now.application(), now.policy()).under(Rules.DEFAULT, now.limits());
+            Decree decree =
+                    new Decree.Approve(next, operator.sign(now, Change.approval(governance.federation(), now, next)));
+            Throwable failure = catchThrowable(() -> governance.send(decree));
+            assertThat(failure).isInstanceOf(CommandFailedException.class);
+            return failure.getMessage();
+        }
+    }
+}
