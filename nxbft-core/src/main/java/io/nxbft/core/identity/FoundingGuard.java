@@ -40,6 +40,9 @@ public final class FoundingGuard {
     // By each connected peer's own word, with zero for one that has no data.
     private final Map<String, Digest> shown = new TreeMap<>();
 
+    // The same, but kept when the link is down: a stray member stops itself, and its operator has yet to act.
+    private final Map<String, Digest> lastShown = new TreeMap<>();
+
     private long firstShownAtMillis = -1;
     private long judgedVersion;
     private boolean hasNews;
@@ -59,6 +62,7 @@ public final class FoundingGuard {
         Digest founding = foundingIn(message);
         if (founding != null && chain.lineage().newest().has(peer)) {
             hasNews |= !founding.equals(shown.put(peer, founding));
+            lastShown.put(peer, founding);
         }
         if (chain.newest() == null) {
             return founding == null || message instanceof Bulletin || mayAdopt(founding);
@@ -75,7 +79,8 @@ public final class FoundingGuard {
         hasNews = false;
         judgedVersion = chain.version();
         Map<Digest, List<String>> others = new LinkedHashMap<>();
-        shown.forEach((peer, founding) -> {
+        lastShown.keySet().removeIf(peer -> !chain.lineage().newest().has(peer));
+        lastShown.forEach((peer, founding) -> {
             if (!founding.equals(Digest.ZERO) && (chain.newest() == null || isForeign(founding))) {
                 others.computeIfAbsent(founding, unused -> new ArrayList<>()).add(peer);
             }
@@ -95,17 +100,18 @@ public final class FoundingGuard {
         Certificate newest = chain.newest();
         for (Map.Entry<Digest, List<String>> group : others.entrySet()) {
             if (newest != null
-                    && group.getValue().size() >= chain.lineage().newest().quorum()) {
+                    && Collections.frequency(shown.values(), group.getKey())
+                            >= chain.lineage().newest().quorum()) {
                 giveWay(newest.record(), group.getKey(), split);
             }
         }
         self.out()
-                .raise(
-                        Finding.warning(
-                                SUBJECT,
-                                Finding.Cause.IDENTITY,
-                                split,
-                                "The federation was founded more than once from one file. Whoever runs data of the abandoned founding must stop, move data/ away and start again."));
+                .raise(Finding.warning(
+                        SUBJECT,
+                        Finding.Cause.IDENTITY,
+                        split,
+                        "The federation was founded more than once from one file. Whoever has data of the abandoned"
+                                + " founding must move data/ away and start again."));
     }
 
     // A first record that never committed is all that an aborted setup leaves, and nothing is lost with it.
