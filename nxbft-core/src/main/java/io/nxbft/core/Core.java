@@ -152,7 +152,7 @@ public final class Core implements Protocol {
         } else if (event instanceof Event.TransferOpened opened) {
             components.transfer.onOpened(opened.epoch(), opened.chunks());
         } else if (event instanceof Event.Installed installed) {
-            components.transfer.onInstalled(installed.epoch(), installed.intact());
+            components.transfer.onInstalled(installed.epoch(), installed.intact(), installed.reached());
         } else if (event instanceof Event.RestartOrdered order) {
             onRestartOrdered(order.absent());
         } else if (event instanceof Event.ChangeApproved change) {

@@ -35,8 +35,16 @@ public sealed interface Event {
     /** A snapshot that the executor took is written and synced. */
     record SnapshotWritten(Manifest manifest) implements Event {}
 
-    /** Answers {@link Effect.Install}. If the file is missing or damaged, the executor's state was left as it was. */
-    record Installed(long epoch, boolean intact) implements Event {}
+    /**
+     * Answers {@link Effect.Install}. If the file is missing or damaged, the executor's state was left as it was.
+     *
+     * @param reached the epoch that the executor is in, which is later than the snapshot's if it went on from its own store
+     */
+    record Installed(long epoch, boolean intact, long reached) implements Event {
+        public Installed(long epoch, boolean intact) {
+            this(epoch, intact, epoch);
+        }
+    }
 
     /** This replica's operator wants a snapshot of all that has run so far. Protocol 1 cannot do that. */
     record SnapshotRequested() implements Event {}

@@ -75,7 +75,7 @@ public final class Transfer {
         }
     }
 
-    public void onInstalled(long epoch, boolean intact) {
+    public void onInstalled(long epoch, boolean intact, long reached) {
         Message.CertifiedSnapshot snapshot = Objects.requireNonNull(installing);
         installing = null;
         steppedAtMillis = self.nowMillis();
@@ -87,7 +87,8 @@ public final class Transfer {
             return;
         }
         chain.add(snapshot.epoch());
-        history.resumeAt(snapshot.epoch());
+        // A crash may have lost the later record. The executor then passes over what it has run already.
+        history.resumeAt(Objects.requireNonNullElse(chain.get(reached), snapshot.epoch()));
         if (fetched) {
             snapshots.jumpedTo(epoch);
         } else {

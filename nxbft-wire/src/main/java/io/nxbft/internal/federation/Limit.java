@@ -26,7 +26,9 @@ public enum Limit {
     /** An epoch that has not reached this round may order eight times its bytes. */
     EPOCH_ROUNDS(2, 64, 1, 1 << 16),
     /** The most that a member may have signed beyond what a quorum has seen, and within one round. */
-    UNORDERED_BYTES(2, 32 << 20, 2 << 20, 1 << 30);
+    UNORDERED_BYTES(2, 32 << 20, 2 << 20, 1 << 30),
+    /** The most that a managed service's tables and timers may hold. A snapshot of them must fit in 64 GiB. */
+    STATE_BYTES(2, 8L << 30, 1024, 48L << 30);
 
     private final int sinceProtocol;
     private final long usual;
