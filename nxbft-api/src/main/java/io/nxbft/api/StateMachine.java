@@ -63,4 +63,12 @@ public interface StateMachine {
     default byte[] query(ByteBuffer query, Context context) {
         throw new CommandFailedException("the application has no local reads");
     }
+
+    /**
+     * Reports the application's own metrics. A replica calls this about once a second, between commands, so it may read the
+     * state but must not change it. By default there are none.
+     *
+     * @param metrics valid until this call returns
+     */
+    default void reportMetrics(MetricSink metrics) {}
 }

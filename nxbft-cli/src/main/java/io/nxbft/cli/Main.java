@@ -34,6 +34,7 @@ import picocli.CommandLine.Command;
             BenchCommand.class,
             SimulateCommand.class,
             RecoverCommand.class,
+            FailCommand.class,
             ExecuteCommand.class,
             FollowCommand.class,
             ReceiptCommand.class,

@@ -58,7 +58,9 @@ public final class Wire {
             new Kind(ClockReading.class, ClockReading::decode),
             new Kind(Bulletin.class, Bulletin::decode),
             new Kind(Stances.class, Stances::decode),
-            new Kind(SeatTaken.class, SeatTaken::decode));
+            new Kind(SeatTaken.class, SeatTaken::decode),
+            new Kind(FailOrders.class, FailOrders::decode),
+            new Kind(ResultReport.class, ResultReport::decode));
 
     private Wire() {}
 

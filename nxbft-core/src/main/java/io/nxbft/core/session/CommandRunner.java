@@ -24,19 +24,25 @@ import org.jspecify.annotations.Nullable;
 /** Feeds commands to the application, and turns whatever it does into the same reply on every replica. */
 final class CommandRunner implements Context {
     private static final int MAX_MESSAGE_LENGTH = 1024;
+    private static final String BAD_RESULT =
+            "the application's result is null or larger than " + StateMachine.MAX_BYTES + " bytes";
 
     private final BiFunction<ByteBuffer, Context, byte[]> execute;
     private final BiFunction<ByteBuffer, Context, byte[]> query;
-    private final @Nullable LooksAhead looking;
+    private final Supervisor supervisor;
     private final Encoder results = new Encoder(1 << 16);
 
+    private @Nullable LooksAhead looking;
+    private @Nullable EpochRecord epoch;
+    private FailureRules rules = FailureRules.PROTOCOL_1;
     private @Nullable Principal principal;
     private Source source = Source.LOCAL;
     private long position;
     private Instant time = Instant.EPOCH;
     private String version = "";
 
-    CommandRunner(StateMachine machine) {
+    CommandRunner(StateMachine machine, Supervisor supervisor) {
+        this.supervisor = supervisor;
         this.execute = machine::execute;
         this.query = machine::query;
         this.looking = machine instanceof LooksAhead it ? it : null;
@@ -47,6 +53,8 @@ final class CommandRunner implements Context {
     }
 
     void enter(EpochRecord epoch, long timeMillis) {
+        this.epoch = epoch;
+        rules = FailureRules.of(epoch);
         version = epoch.charter().application().version();
         time = Instant.ofEpochMilli(timeMillis);
     }
@@ -65,11 +73,11 @@ final class CommandRunner implements Context {
         // A batch of small reads could otherwise ask for gigabytes of results.
         while (commands.remaining() > 0 && results.size() <= Reply.FULL_BYTES) {
             if (looking != null && ahead.position() == commands.position()) {
-                looking.lookAhead(next(ahead, frame));
+                lookAhead(looking, next(ahead, frame));
             }
             int length = commands.varint();
             position++;
-            call(execute, frame.slice(commands.skip(length), length));
+            execute(request.principal(), frame.slice(commands.skip(length), length));
         }
         return new Reply(request.batch().sequence(), Outcome.EXECUTED, first, results.toBytes());
     }
@@ -81,9 +89,17 @@ final class CommandRunner implements Context {
         ByteBuffer frame = ByteBuffer.wrap(request.frame()).asReadOnlyBuffer();
         for (Decoder queries = request.commands(); queries.remaining() > 0 && results.size() <= Reply.FULL_BYTES; ) {
             int length = queries.varint();
-            call(query, frame.slice(queries.skip(length), length));
+            query(frame.slice(queries.skip(length), length));
         }
         return new Reply(request.batch().sequence(), Outcome.EXECUTED, position, results.toBytes());
+    }
+
+    /** Answers one query, with the position of the last command before it. */
+    Reply read(Principal caller, ByteBuffer input) {
+        principal = caller;
+        results.clear();
+        query(input);
+        return new Reply(0, Outcome.EXECUTED, position, results.toBytes());
     }
 
     /** Runs what is not a command of the application, and so takes no position in its order. */
@@ -91,7 +107,7 @@ final class CommandRunner implements Context {
             long sequence, Principal caller, ByteBuffer input, BiFunction<ByteBuffer, Context, byte[]> function) {
         principal = caller;
         results.clear();
-        call(function, input);
+        call(function, input, true);
         return new Reply(sequence, Outcome.EXECUTED, position, results.toBytes());
     }
 
@@ -104,22 +120,55 @@ final class CommandRunner implements Context {
         return next;
     }
 
-    private void call(BiFunction<ByteBuffer, Context, byte[]> function, ByteBuffer input) {
+    // It changes nothing that a result could show, so one that fails is simply not asked again.
+    private void lookAhead(LooksAhead machine, List<ByteBuffer> commands) {
+        supervisor.entering(Supervisor.Call.EXECUTE, position + 1, principal);
+        Throwable failure = null;
+        try {
+            machine.lookAhead(commands);
+        } catch (Throwable e) {
+            looking = null;
+            failure = e;
+        }
+        supervisor.left(failure);
+    }
+
+    private void execute(Principal caller, ByteBuffer command) {
+        if (supervisor.permits(Objects.requireNonNull(epoch), position, caller)) {
+            supervisor.entering(Supervisor.Call.EXECUTE, position, caller);
+            supervisor.left(call(execute, command, true));
+        } else {
+            fail("the operators have ordered this command to fail");
+        }
+    }
+
+    private void query(ByteBuffer input) {
+        supervisor.entering(Supervisor.Call.QUERY, position, principal);
+        supervisor.left(call(query, input, false));
+    }
+
+    /** Adds the call's result, and returns what went wrong if the application did not mean that. */
+    private @Nullable Throwable call(
+            BiFunction<ByteBuffer, Context, byte[]> function, ByteBuffer input, boolean replicated) {
+        int before = results.size();
         try {
             byte[] result = function.apply(input, this);
             if (result == null || result.length > StateMachine.MAX_BYTES) {
-                fail("the application's result is null or larger than " + StateMachine.MAX_BYTES + " bytes");
-            } else {
-                Reply.addResult(results, result, false);
+                fail(BAD_RESULT);
+                return new IllegalStateException(BAD_RESULT);
             }
+            Reply.addResult(results, result, false);
+            return null;
         } catch (CommandFailedException e) {
             fail(String.valueOf(e.getMessage()));
-        } catch (OutOfMemoryError | InternalError | LinkageError e) {
-            // These tell of this process, not of the command, so the other replicas have a real result.
-            throw e;
+            return null;
         } catch (Throwable e) {
+            if ((replicated && rules.isLocal(e)) || results.size() != before) {
+                throw e;
+            }
             // Messages differ between JDKs, and the compiler drops them from hot exceptions.
             fail("the application threw " + e.getClass().getName());
+            return e;
         }
     }
 

@@ -57,6 +57,11 @@ public final class Executor {
             throw new IOException("this host has no inherited snapshot");
         }
 
+        /** Asked once, when the executor is made. */
+        default Supervisor supervisor() {
+            return Supervisor.NONE;
+        }
+
         /** The application has run these commands, for the first and only time. */
         default void ran(Request request, Reply reply, long timeMillis) {}
 
@@ -66,6 +71,7 @@ public final class Executor {
 
     private final StateMachine machine;
     private final Host host;
+    private final Supervisor supervisor;
     private final CommandRunner runner;
 
     private Sessions sessions = new SessionTable();
@@ -77,8 +83,9 @@ public final class Executor {
 
     public Executor(StateMachine machine, Host host) {
         this.machine = machine;
+        this.supervisor = host.supervisor();
         this.host = host;
-        this.runner = new CommandRunner(machine);
+        this.runner = new CommandRunner(machine, supervisor);
     }
 
     /** How many of the application's commands have ever run. */
@@ -126,7 +133,7 @@ public final class Executor {
     /** Answers a local read from the state as it is, which may be behind. The reply has that state's position. */
     public Reply query(Principal principal, byte[] query) {
         runner.setSource(Source.LOCAL);
-        return runner.runAside(0, principal, ByteBuffer.wrap(query).asReadOnlyBuffer(), machine::query);
+        return runner.read(principal, ByteBuffer.wrap(query).asReadOnlyBuffer());
     }
 
     private void execute(Commit.Entry entry, Commit commit) {
@@ -224,7 +231,9 @@ public final class Executor {
                 .put(governance)
                 .toBytes();
         Snapshot image = sessions.capture();
+        supervisor.entering(Supervisor.Call.SNAPSHOT, position(), null);
         Snapshot application = machine.snapshot();
+        supervisor.left(null);
         return new Snapshot() {
             @Override
             public void writeTo(OutputStream out) throws IOException {
@@ -251,7 +260,9 @@ public final class Executor {
         });
         sessions = Sessions.read(format, in);
         enter(snapshotEpoch);
+        supervisor.entering(Supervisor.Call.RESTORE, position(), null);
         machine.restore(in);
+        supervisor.left(null);
         runner.enter(snapshotEpoch, snapshotEpoch.parent().timeMillis());
         epoch = snapshotEpoch.number();
         logBytes = 0;

@@ -33,6 +33,9 @@ public final class Certifier {
     private final NavigableMap<Long, Manifest> uncertified = new TreeMap<>();
     private final Map<String, NavigableMap<Long, Message.SnapshotVote>> votes = new TreeMap<>();
 
+    // A peer's snapshot of an epoch that this member has not come to yet. It should take that one too.
+    private Message.@Nullable CertifiedSnapshot expected;
+
     public Certifier(Self self, Peers peers, Chain chain, SnapshotCatalog snapshots) {
         this.self = self;
         this.peers = peers;
@@ -46,6 +49,13 @@ public final class Certifier {
             return;
         }
         remember(uncertified, manifest.epoch(), manifest);
+        Message.CertifiedSnapshot due = expected;
+        if (due != null && due.manifest().epoch() <= manifest.epoch()) {
+            expected = null;
+            if (hasSkipped(due.manifest().epoch())) {
+                throw diverged(due.manifest().epoch(), due.votes());
+            }
+        }
         SigningKey key = self.identity().keyIn(epoch.record().charter());
         if (key != null) {
             Digest digest = manifest.digest();
@@ -73,6 +83,8 @@ public final class Certifier {
             settle(own, snapshot.manifest().digest(), snapshot.epoch(), snapshot.votes());
         } else if (hasSkipped(snapshot.manifest().epoch())) {
             throw diverged(snapshot.manifest().epoch(), snapshot.votes());
+        } else if (isAhead(snapshot.manifest().epoch())) {
+            expected = snapshot;
         }
     }
 
@@ -82,7 +94,7 @@ public final class Certifier {
         if (own != null && !uncertified.isEmpty()) {
             own.tailMap(uncertified.firstKey()).values().forEach(self.out()::broadcast);
         }
-        peers.live(said -> hasSkipped(said.snapshot()))
+        peers.live(said -> hasSkipped(said.snapshot()) || isAhead(said.snapshot()))
                 .forEach(peer -> self.out().send(peer, new Message.FetchSnapshot()));
     }
 
@@ -94,6 +106,11 @@ public final class Certifier {
                 && before > snapshots.newestEpoch()
                 && !uncertified.containsKey(epoch)
                 && uncertified.lastKey() > epoch;
+    }
+
+    // By the time this member has skipped that snapshot, its peers may speak of a newer one.
+    private boolean isAhead(long epoch) {
+        return expected == null && !uncertified.isEmpty() && uncertified.lastKey() < epoch;
     }
 
     private Message.@Nullable SnapshotVote record(String member, Message.SnapshotVote vote) {

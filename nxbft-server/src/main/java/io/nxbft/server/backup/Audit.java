@@ -7,9 +7,11 @@ import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.oversight.OrderBook;
 import io.nxbft.core.snapshot.SnapshotCatalog;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.EpochEnd;
+import io.nxbft.internal.federation.FailOrder;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.server.disk.Blobs;
 import io.nxbft.server.disk.DataFolder;
@@ -57,6 +59,7 @@ public final class Audit {
 
     public void run() throws IOException {
         checkCertificates();
+        OrderBook.stored(stored).forEach(this::checkOrder);
         for (Message.CertifiedSnapshot snapshot : SnapshotCatalog.stored(stored).values()) {
             checkSnapshot(snapshot);
         }
@@ -99,6 +102,14 @@ public final class Audit {
         }
         report.accept(certificates.size() + " epoch certificates hold, up to revision "
                 + lineage.newest().revision() + " of the charter");
+    }
+
+    private void checkOrder(FailOrder order) {
+        if (!order.binds(lineage)) {
+            throw new Finding("the order to fail " + order.target(), "no quorum of operators has signed it");
+        }
+        report.accept("note: the operators of " + String.join(", ", order.signers()) + " ordered " + order.target()
+                + " to fail, in epoch " + order.target().epoch());
     }
 
     private Path checkSnapshot(Message.CertifiedSnapshot snapshot) throws IOException {

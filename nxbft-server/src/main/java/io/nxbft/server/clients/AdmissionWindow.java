@@ -1,25 +1,19 @@
 package io.nxbft.server.clients;
 
-import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Principal;
-import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Submission;
 import io.nxbft.core.message.Request;
 import io.nxbft.internal.client.ClientMessage;
-import io.nxbft.internal.codec.Decoder;
-import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.server.execution.CommandCheck;
 import io.nxbft.server.threads.Inbox;
-import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Admits requests to the core, within a window that each holds from arrival to reply. A slow disk, peer or application
@@ -38,7 +32,7 @@ public final class AdmissionWindow {
     private static final byte[] NO_RECEIPT = new byte[0];
 
     private final long windowBytes;
-    private final @Nullable StateMachine checker;
+    private final CommandCheck check;
     private final Inbox inbox;
     private final Receipts receipts;
     private final Traffic traffic;
@@ -48,9 +42,9 @@ public final class AdmissionWindow {
     private volatile boolean ready;
     private volatile boolean draining;
 
-    public AdmissionWindow(long windowBytes, StateMachine machine, Inbox inbox, Receipts receipts, Traffic traffic) {
+    public AdmissionWindow(long windowBytes, CommandCheck check, Inbox inbox, Receipts receipts, Traffic traffic) {
         this.windowBytes = windowBytes;
-        this.checker = hasCheck(machine) ? machine : null;
+        this.check = check;
         this.inbox = inbox;
         this.receipts = receipts;
         this.traffic = traffic;
@@ -91,8 +85,9 @@ public final class AdmissionWindow {
 
     /** Passes a request on, or answers it at once. The caller wakes the core when it has no more. */
     public void submit(Request request, Answers answers) {
-        Reply refusal =
-                isReady() ? check(request) : Reply.without(request.batch().sequence(), Outcome.UNAVAILABLE);
+        Reply refusal = isReady()
+                ? check.refusal(request)
+                : Reply.without(request.batch().sequence(), Outcome.UNAVAILABLE);
         if (refusal == null && !reserve(request)) {
             refusal = Reply.without(request.batch().sequence(), Outcome.BUSY);
         }
@@ -106,31 +101,6 @@ public final class AdmissionWindow {
 
     public void wakeCore() {
         inbox.wake();
-    }
-
-    private @Nullable Reply check(Request request) {
-        if (checker == null || request.batch().has(Batch.GOVERNANCE)) {
-            return null;
-        }
-        ByteBuffer frame = ByteBuffer.wrap(request.frame()).asReadOnlyBuffer();
-        Decoder commands = request.commands();
-        Encoder verdicts = null;
-        for (int i = 0; commands.remaining() > 0 && (verdicts == null || verdicts.size() < Reply.FULL_BYTES); i++) {
-            int length = commands.varint();
-            try {
-                checker.check(frame.slice(commands.skip(length), length), request.principal());
-                verdicts = verdicts == null ? null : verdicts.u8(0);
-            } catch (RuntimeException e) {
-                // A command that passes has an entry of one zero byte.
-                verdicts = verdicts == null ? new Encoder().raw(new byte[i]) : verdicts;
-                String cause = e instanceof CommandFailedException
-                        ? e.getMessage()
-                        : "the application refuses the command: " + e;
-                byte[] text = String.valueOf(cause).getBytes(StandardCharsets.UTF_8);
-                Reply.addResult(verdicts, Arrays.copyOf(text, Math.min(text.length, 1024)), true);
-            }
-        }
-        return verdicts == null ? null : new Reply(request.batch().sequence(), Outcome.REJECTED, 0, verdicts.toBytes());
     }
 
     private synchronized boolean reserve(Request request) {
@@ -154,22 +124,13 @@ public final class AdmissionWindow {
                 request.principal(), (unused, bytes) -> bytes == request.weight() ? null : bytes - request.weight());
     }
 
-    // An application without a check pays nothing for it.
-    private static boolean hasCheck(StateMachine machine) {
-        try {
-            return !machine.getClass()
-                    .getMethod("check", ByteBuffer.class, Principal.class)
-                    .getDeclaringClass()
-                    .equals(StateMachine.class);
-        } catch (NoSuchMethodException e) {
-            throw new LinkageError("a state machine always has a check", e);
-        }
-    }
-
     private final class Admitted implements Submission {
         private final Request request;
         private final Answers answers;
         private final long arrivedAtNanos = System.nanoTime();
+
+        // A commit that was abandoned halfway is executed again, and some of its requests have their answer.
+        private final AtomicBoolean answered = new AtomicBoolean();
 
         Admitted(Request request, Answers answers) {
             this.request = request;
@@ -183,6 +144,9 @@ public final class AdmissionWindow {
 
         @Override
         public void answer(Reply reply) {
+            if (answered.getAndSet(true)) {
+                return;
+            }
             if (reply.outcome() == Outcome.EXECUTED && request.batch().has(Batch.RECEIPT)) {
                 receipts.collect(request, reply, this::finish);
             } else {

@@ -29,6 +29,8 @@ final class ClientLink extends Connection {
     private final Queue<ClientMessage> outgoing = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean flushing = new AtomicBoolean();
     private final AdmissionWindow.Answers answers = this::post;
+    private final QueryPacer queries = new QueryPacer(() -> channel().isWritable(), this::query);
+
     private @Nullable Principal principal;
     private int revision = -1;
 
@@ -82,7 +84,12 @@ final class ClientLink extends Connection {
             revision = ping.revision();
             post(port.pong(revision));
         } else if (message instanceof ClientMessage.Call call && revision >= 0) {
-            port.calls().answer(caller, call, this::post);
+            if (call.kind() != ClientMessage.Call.Kind.QUERY) {
+                port.calls().answer(caller, call, this::post);
+            } else if (!queries.offer(call)) {
+                post(ClientMessage.Return.because(
+                        call.id(), ClientMessage.Return.Code.BUSY, "too many local reads are waiting"));
+            }
         } else {
             dismiss("the replica did not expect this message");
         }
@@ -97,11 +104,21 @@ final class ClientLink extends Connection {
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
         channel().config().setAutoRead(channel().isWritable());
+        queries.advance();
     }
 
     @Override
     protected void onClose(String cause) {
         port.closed(this);
+    }
+
+    private void query(ClientMessage.Call call) {
+        port.calls().answer(Objects.requireNonNull(principal), call, result -> {
+            post(result);
+            if (!channel().eventLoop().isShuttingDown()) {
+                channel().eventLoop().execute(queries::finished);
+            }
+        });
     }
 
     private void post(ClientMessage message) {

@@ -68,6 +68,13 @@ public final class LocalCalls {
         }
         execution.query(principal, call.argument(), reply -> {
             queryBytes.addAndGet(-weight);
+            if (reply == null) {
+                result.accept(ClientMessage.Return.because(
+                        call.id(),
+                        ClientMessage.Return.Code.BUSY,
+                        "this replica's application is stuck; its status says why"));
+                return;
+            }
             Decoder entry = new Decoder(reply.results());
             int head = entry.varint();
             byte[] content = entry.raw(Reply.length(head));

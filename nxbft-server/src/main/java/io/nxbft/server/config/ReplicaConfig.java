@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * {@code replica.toml}: one operator's own settings.
- *
- * @param jar where the stock server finds the application, unless it is a built-in one
  */
 public record ReplicaConfig(
         String name,
@@ -24,7 +22,7 @@ public record ReplicaConfig(
         Ports ports,
         Follow follow,
         EnclaveConfig enclave,
-        @Nullable Path jar) {
+        ApplicationConfig application) {
     public static final String FILE = "replica.toml";
 
     private static final int VERSION = 1;
@@ -58,6 +56,19 @@ public record ReplicaConfig(
             List<String> command,
             @Nullable Path collateral) {}
 
+    /**
+     * How the application is run.
+     *
+     * @param jar where the stock server finds it, unless it is a built-in one
+     * @param isolated whether the jar's own libraries come before the server's
+     * @param patienceMillis how long a call into it may take before the replica says that it hangs
+     */
+    public record ApplicationConfig(@Nullable Path jar, boolean isolated, long patienceMillis, long stackBytes) {}
+
+    public @Nullable Path jar() {
+        return application.jar;
+    }
+
     public static ReplicaConfig read(Path folder) {
         Section root = Section.read(
                 folder.resolve(FILE),
@@ -81,7 +92,7 @@ public record ReplicaConfig(
         Section pacing = root.section("pacing", "min_batch", "vertex_timer_ms");
         Section follow = root.section("follow", "principals", "retain_bytes");
         Section enclave = root.section("enclave", "process", "command", "collateral");
-        Section application = root.section("application", "jar");
+        Section application = root.section("application", "jar", "isolated", "patience_ms", "stack_bytes");
         int usualThreads = Math.max(1, Math.min(8, Runtime.getRuntime().availableProcessors() / 4));
         return new ReplicaConfig(
                 root.value("name", Member::checkName),
@@ -108,7 +119,11 @@ public record ReplicaConfig(
                         enclave.flag("process", enclave.has("command")),
                         enclave.values("command", word -> word),
                         path(folder, enclave, "collateral")),
-                path(folder, application, "jar"));
+                new ApplicationConfig(
+                        path(folder, application, "jar"),
+                        application.flag("isolated", true),
+                        application.number("patience_ms", 3000, 100, 86_400_000),
+                        application.number("stack_bytes", 256 << 20, 1 << 20, 1 << 30)));
     }
 
     /** The file that a new operator starts with. */
@@ -136,7 +151,10 @@ public record ReplicaConfig(
                                 .toString()),
                 "monitor = " + Section.quote(listen.monitor.toString()),
                 "\n[application]",
-                optional("jar", jar),
+                optional("jar", application.jar),
+                "isolated = " + application.isolated,
+                "patience_ms = " + application.patienceMillis,
+                "stack_bytes = " + application.stackBytes,
                 "\n[enclave]",
                 "process = " + enclave.separate,
                 "command = " + Section.quote(enclave.command),

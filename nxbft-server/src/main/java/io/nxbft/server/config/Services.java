@@ -4,7 +4,7 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Service;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.kv.BuiltInServices;
-import java.net.MalformedURLException;
+import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -22,9 +22,13 @@ public final class Services {
 
     /** Looks in the jar, then among the built-in applications. */
     public static Service find(String name, @Nullable Path jar) {
+        return find(name, jar, true);
+    }
+
+    public static Service find(String name, @Nullable Path jar, boolean isolated) {
         List<Service> found = new ArrayList<>();
         try {
-            ServiceLoader.load(Service.class, loader(jar)).forEach(found::add);
+            ServiceLoader.load(Service.class, loader(jar, isolated)).forEach(found::add);
         } catch (ServiceConfigurationError | LinkageError e) {
             throw new ConfigurationException("the application in " + jar + " cannot be loaded: " + e.getMessage(), e);
         }
@@ -48,15 +52,20 @@ public final class Services {
         }
     }
 
-    private static ClassLoader loader(@Nullable Path jar) {
+    private static ClassLoader loader(@Nullable Path jar, boolean isolated) {
         ClassLoader own = Services.class.getClassLoader();
         if (jar != null && !Files.exists(jar)) {
             throw new ConfigurationException(jar + " does not exist; check 'jar' in replica.toml");
         }
+        if (jar == null) {
+            return own;
+        }
         try {
-            return jar == null ? own : new URLClassLoader(new URL[] {jar.toUri().toURL()}, own);
-        } catch (MalformedURLException e) {
-            throw new ConfigurationException(jar + " is not a usable path", e);
+            return isolated
+                    ? new ApplicationLoader(jar, own)
+                    : new URLClassLoader(new URL[] {jar.toUri().toURL()}, own);
+        } catch (IOException e) {
+            throw new ConfigurationException(jar + " cannot be read as a jar; check 'jar' in replica.toml", e);
         }
     }
 }

@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -85,7 +86,26 @@ public final class DiskWorker implements AutoCloseable {
     /** Called on the executor's thread, once for each ordered vertex that has requests. */
     public SignedVertex read(long epoch, Header header) throws IOException {
         SignedVertex cached = cache.take(epoch, header);
-        return cached != null ? cached : data.logs().read(epoch, header);
+        return cached != null ? cached : data.logs().read(epoch, header.member(), header.counter());
+    }
+
+    /** Called on the executor's thread, for a vertex that it has executed before and that {@link #persist} has seen to. */
+    public Header readHeader(long epoch, int member, int counter) throws IOException {
+        return data.logs().read(epoch, member, counter).header();
+    }
+
+    /** Stores blobs for the host, and completes once they and all earlier writes are durable. Any thread may call it. */
+    public CompletableFuture<Void> persist(List<Effect.Store> blobs) {
+        CompletableFuture<Void> durable = new CompletableFuture<>();
+        worker.add(() -> {
+            for (Effect.Store blob : blobs) {
+                perform(blob);
+            }
+            data.sync();
+            durable.complete(null);
+        });
+        worker.wake();
+        return durable;
     }
 
     public void executing(long epoch) {

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
@@ -73,6 +74,21 @@ public final class Journal implements AutoCloseable {
         if (position > next) {
             clear(position);
         }
+    }
+
+    /** Drops the entry that starts at a position, and all later ones. */
+    public synchronized void forgetFrom(long position) throws IOException {
+        if (position >= next) {
+            return;
+        }
+        close();
+        while (!segments.isEmpty() && segments.lastKey() >= position) {
+            Files.delete(segments.pollLastEntry().getValue().file);
+        }
+        if (!segments.isEmpty()) {
+            cut(segments.lastEntry().getValue(), position);
+        }
+        next = position;
     }
 
     public synchronized void append(JournalEntry entry) throws IOException {
@@ -146,6 +162,21 @@ public final class Journal implements AutoCloseable {
             Files.delete(segments.pollFirstEntry().getValue().file);
         }
         next = position;
+    }
+
+    private static void cut(Segment segment, long position) throws IOException {
+        try (FileChannel channel = FileChannel.open(segment.file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+            long end = segment.offsets.lowerEntry(position).getValue();
+            for (byte[] record = read(channel, end);
+                    record != null
+                            && Decoder.whole(record, JournalEntry::decode).position() < position;
+                    record = read(channel, end)) {
+                end += HEAD_BYTES + record.length;
+            }
+            channel.truncate(end);
+            segment.sizeBytes = end;
+            segment.offsets.tailMap(position).clear();
+        }
     }
 
     private void scan(Path file) throws IOException {

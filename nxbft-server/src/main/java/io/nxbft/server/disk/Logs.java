@@ -1,6 +1,5 @@
 package io.nxbft.server.disk;
 
-import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
 import java.io.IOException;
@@ -154,9 +153,9 @@ public final class Logs implements AutoCloseable {
     }
 
     /** Reads a vertex that was loaded, or appended and flushed. */
-    SignedVertex read(long epoch, Header header) throws IOException {
+    SignedVertex read(long epoch, int member, int counter) throws IOException {
         LogIndex index = indexes.get(epoch);
-        long offset = index == null ? -1 : index.find(header.member(), header.counter());
+        long offset = index == null ? -1 : index.find(member, counter);
         if (executorsReader == null || executorsEpoch != epoch) {
             stopReading();
             executorsReader = new LogReader(file(epoch));

@@ -1,37 +1,29 @@
 package io.nxbft.server.execution;
 
+import io.nxbft.api.MetricSink;
 import io.nxbft.api.Principal;
-import io.nxbft.api.Snapshot;
 import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Effect;
-import io.nxbft.core.host.Event;
-import io.nxbft.core.message.Header;
-import io.nxbft.core.message.Manifest;
-import io.nxbft.core.message.Request;
-import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.oversight.ResultTrail;
 import io.nxbft.core.session.Executor;
 import io.nxbft.core.session.Governance;
-import io.nxbft.internal.client.JournalEntry;
-import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.FailOrder;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.Statement;
-import io.nxbft.server.disk.DiskWorker;
-import io.nxbft.server.disk.Journal;
-import io.nxbft.server.threads.Threads;
-import io.nxbft.server.threads.Worker;
+import io.nxbft.server.ReplicaFailedException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Hosts the core's executor. The core bounds the queue, to a few epochs of commits without their payloads. */
+/** Hosts the core's executor, and replaces it when a command has to be undone. */
 public final class ExecutionWorker implements AutoCloseable {
     /** How far the application has come. */
-    public record Executed(long position, Digest history, long timeMillis, int sessions) {}
+    public record Executed(long position, Digest history, long timeMillis, int sessions, long sessionBytes) {}
 
     /** Hears, on the executor's thread, what the rest of the replica must act on. */
     public interface Observer {
@@ -45,143 +37,156 @@ public final class ExecutionWorker implements AutoCloseable {
         void witness(Statement statement, Charter signers, String collector);
     }
 
-    private final DiskWorker disk;
-    private final @Nullable Journal journal;
-    private final Consumer<Event> events;
-    private final Observer observer;
-    private final SnapshotWriter snapshots;
-    private final Executor executor;
-    private final Worker<Worker.Task> worker;
+    private final ExecutionParts parts;
+    private final ExecutionQueue queue = new ExecutionQueue();
+    private final CommitTape tape = new CommitTape();
+    private final CommandCheck check;
+    private final boolean hasMetrics;
+    private final ExecutorRun.Shared shared;
 
-    private Governance.View governance;
-    private volatile Executed executed = new Executed(0, Digest.ZERO, 0, 0);
-    private volatile boolean closed;
+    private Governance.View governance = Governance.View.NOTHING;
+    private volatile ExecutorRun run;
+    private volatile Executed executed = new Executed(0, Digest.ZERO, 0, 0, 0);
+    private volatile boolean obstructed;
+    private boolean closed;
 
-    public ExecutionWorker(
-            StateMachine machine,
-            DiskWorker disk,
-            @Nullable Journal journal,
-            Threads threads,
-            Consumer<Event> events,
-            Observer observer) {
-        this.disk = disk;
-        this.journal = journal;
-        this.events = events;
-        this.observer = observer;
-        this.snapshots = new SnapshotWriter(disk.snapshots(), threads, events);
-        this.executor = new Executor(machine, new Host());
-        this.governance = executor.governance();
-        this.worker = new Worker<>(threads, "executor", task -> {
-            if (!closed) {
-                task.run();
-            }
-        });
+    public ExecutionWorker(ExecutionParts parts) {
+        StateMachine machine = parts.asApplication(parts.service()::create);
+        this.parts = parts;
+        this.check = new CommandCheck(machine, parts);
+        this.hasMetrics = Overrides.has(machine, "reportMetrics", MetricSink.class);
+        this.shared = new ExecutorRun.Shared(queue, tape, check, this::publish);
+        this.run = new ExecutorRun(parts, shared, parts.directions().orders());
+        run.start(machine);
     }
 
     public void submit(Effect.Execution effect) {
-        worker.add(() -> perform(effect));
-        worker.wake();
+        queue.add(new ExecutionQueue.Ordered(effect, System.nanoTime()));
     }
 
-    public void query(Principal principal, byte[] query, Consumer<Reply> result) {
-        worker.add(() -> result.accept(executor.query(principal, query)));
-        worker.wake();
+    /** Answers a local read, with null if the application cannot take it now. */
+    public void query(Principal principal, byte[] query, Consumer<@Nullable Reply> result) {
+        if (obstructed) {
+            result.accept(null);
+        } else {
+            queue.add(new ExecutionQueue.Query(principal, query, result));
+        }
+    }
+
+    /** Hears that the snapshot before an epoch is certified, and that older ones are being deleted. */
+    public void certified(long epoch) {
+        tape.certified(epoch);
+    }
+
+    /** Has the application report its metrics, when their turn comes. */
+    public void measure() {
+        if (hasMetrics && !obstructed) {
+            queue.addOnce(new ExecutionQueue.Measure());
+        }
+    }
+
+    /** How far the executor is behind the order; 0 while {@link #inspect} has a better explanation. */
+    public long lagMillis() {
+        return obstructed ? 0 : queue.lagMillis();
+    }
+
+    public CommandCheck check() {
+        return check;
     }
 
     public Executed executed() {
         return executed;
     }
 
+    public @Nullable ResultTrail trail() {
+        return run.trail();
+    }
+
+    public @Nullable HeldCommand held() {
+        return run.watch().held();
+    }
+
+    public boolean isReplaying() {
+        return run.isReplaying();
+    }
+
+    public @Nullable Obstacle snapshotFailure() {
+        return run.snapshotFailure();
+    }
+
+    public List<StackTraceElement> stack() {
+        return run.stack();
+    }
+
+    /** Finds out whether the application is stuck, and if so turns local reads away. One thread asks, a few times a second. */
+    public @Nullable Obstacle inspect() {
+        Obstacle obstacle = run.obstacle();
+        obstructed = obstacle != null || run.isReplaying();
+        if (obstructed) {
+            queue.refuseQueries();
+        }
+        return obstacle != null ? obstacle : check.obstacle(parts.settings().patienceMillis());
+    }
+
+    /** Whether a command is part of a certified snapshot, so that it can no longer be undone. */
+    public boolean isFinal(long position) {
+        return position <= tape.finalThrough();
+    }
+
+    /** Whether the state may show something of a command. */
+    public boolean hasStarted(long position) {
+        return position <= Math.max(run.watch().reached(), run.isReplaying() ? 0 : executed.position);
+    }
+
+    /** Whether an order came after its command had started. */
+    public boolean cameLate(FailOrder.Target target) {
+        return !isFinal(target.position())
+                && hasStarted(target.position())
+                && !run.watch().hasHeeded(target);
+    }
+
+    /**
+     * Gives up the state, and builds it again from before a command.
+     *
+     * @param inTime the orders that the new state will have followed
+     */
+    public synchronized void rewindBefore(long position, List<FailOrder> inTime) {
+        if (closed) {
+            return;
+        }
+        CommitTape.Start start = run.stop(true) ? tape.rewindBefore(position) : null;
+        if (start == null) {
+            throw new ReplicaFailedException(
+                    "the state from before position " + position
+                            + " cannot be rebuilt while the replica runs; start it again",
+                    true,
+                    null);
+        }
+        check.use(null);
+        executed = new Executed(start.position(), Digest.ZERO, 0, 0, 0);
+        ExecutorRun next = new ExecutorRun(parts, shared, inTime);
+        next.startFrom(start);
+        run = next;
+    }
+
     /** Drops what is queued: it is in the log, and the next start replays it. */
     @Override
-    public void close() {
+    public synchronized void close() {
         closed = true;
-        snapshots.cancel();
-        worker.finish();
-        snapshots.close();
+        run.stop(false);
     }
 
-    private void perform(Effect.Execution effect) throws IOException {
-        if (effect instanceof Effect.Execute execute) {
-            executor.execute(execute.commit());
-        } else if (effect instanceof Effect.Install install) {
-            events.accept(new Event.Installed(install.epoch().number(), install(install.epoch(), install.manifest())));
-        }
-        executed =
-                new Executed(executor.position(), executor.history(), executor.timeMillis(), executor.sessionCount());
-        if (!executor.governance().equals(governance)) {
-            governance = executor.governance();
-            observer.governed(governance);
-        }
-    }
-
-    private boolean install(EpochRecord epoch, Manifest manifest) throws IOException {
-        if (!disk.snapshots().isIntact(manifest)) {
-            return false;
-        }
-        observer.entering(epoch);
-        snapshots.restoring(manifest);
-        if (!closed) {
-            try (InputStream in = disk.snapshots().open(manifest)) {
-                executor.restore(epoch, in);
-            }
-            disk.executing(epoch.number());
-            if (journal != null) {
-                journal.resumeAt(executor.position() + 1);
-            }
-        }
-        return true;
-    }
-
-    private final class Host implements Executor.Host {
-        @Override
-        public SignedVertex read(long epoch, Header vertex) {
-            try {
-                return disk.read(epoch, vertex);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        }
-
-        @Override
-        public void executing(EpochRecord epoch) {
-            observer.entering(epoch);
-            disk.executing(epoch.number());
-            events.accept(new Event.Executing(epoch.number()));
-        }
-
-        @Override
-        public boolean lastSnapshotExceeds(long bytes) {
-            return snapshots.lastExceeds(bytes);
-        }
-
-        @Override
-        public void write(EpochRecord epoch, Snapshot state) {
-            snapshots.start(epoch, state);
-        }
-
-        @Override
-        public InputStream inheritance(Digest digest) throws IOException {
-            return observer.inheritance(digest);
-        }
-
-        @Override
-        public void ran(Request request, Reply reply, long timeMillis) {
-            if (journal != null) {
-                Decoder commands = request.commands();
-                byte[] input = commands.raw(commands.remaining());
-                try {
-                    journal.append(new JournalEntry(
-                            reply.position(), timeMillis, request.principal(), input, reply.results()));
-                } catch (IOException e) {
-                    throw new UncheckedIOException(e);
-                }
-            }
-        }
-
-        @Override
-        public void witness(Statement statement, Charter signers, String collector) {
-            observer.witness(statement, signers, collector);
+    private void publish(Executor executor) {
+        executed = new Executed(
+                executor.position(),
+                executor.history(),
+                executor.timeMillis(),
+                executor.sessionCount(),
+                executor.sessionBytes());
+        Governance.View view = executor.governance();
+        if (!view.equals(governance)) {
+            governance = view;
+            parts.observer().governed(view);
         }
     }
 }

@@ -1,52 +1,65 @@
 package io.nxbft.server.execution;
 
 import io.nxbft.api.Snapshot;
+import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Event;
 import io.nxbft.core.message.Manifest;
+import io.nxbft.core.session.Supervisor;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.server.disk.SnapshotFiles;
 import io.nxbft.server.threads.Threads;
-import io.nxbft.server.threads.Worker;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.util.concurrent.CancellationException;
-import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Writes one snapshot at a time, in the background. */
-final class SnapshotWriter implements AutoCloseable {
-    private record Task(EpochRecord epoch, Snapshot state) {}
+/** Writes one snapshot at a time, in the background. One that the application fails to write is never finished. */
+final class SnapshotWriter {
+    private static final long CLOSE_MILLIS = 2000;
 
-    private final SnapshotFiles files;
-    private final Consumer<Event> events;
-    private final Worker<Task> worker;
+    private final ExecutionParts parts;
+    private final CommitTape tape;
+    private final Stopwatch stopwatch = new Stopwatch();
 
+    private @Nullable Thread thread;
+    private @Nullable Activity writing;
+    private @Nullable Obstacle failure;
     private long sizeBytes;
-    private boolean writing;
-    private boolean closed;
+    private boolean awaited;
+    private volatile boolean cancelled;
 
-    SnapshotWriter(SnapshotFiles files, Threads threads, Consumer<Event> events) {
-        this.files = files;
-        this.events = events;
-        this.worker = new Worker<>(threads, "snapshots", this::perform);
+    SnapshotWriter(ExecutionParts parts, CommitTape tape) {
+        this.parts = parts;
+        this.tape = tape;
     }
 
-    synchronized void start(EpochRecord epoch, Snapshot state) {
+    synchronized void start(EpochRecord epoch, long position, Snapshot state) {
+        Activity activity = new Activity(Supervisor.Call.SNAPSHOT, position, null);
+        Thread earlier = thread;
         sizeBytes = 0;
-        writing = true;
-        worker.add(new Task(epoch, state));
-        worker.wake();
+        writing = activity;
+        thread = parts.applicationThread("snapshots", true, () -> {
+            if (earlier != null) {
+                Threads.join(earlier);
+            }
+            write(epoch, activity, state);
+        });
+        thread.start();
     }
 
     /** What is written so far is a lower bound, so this waits only while the writer is slower than the log. */
     synchronized boolean lastExceeds(long bytes) {
-        while (writing && !closed && sizeBytes <= bytes) {
+        while (writing != null && !cancelled && sizeBytes <= bytes) {
+            awaited = true;
             try {
                 wait();
             } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new IllegalStateException("the executor's thread was interrupted", e);
+                // Only the application interrupts this thread, and that must harm nothing.
+            } finally {
+                awaited = false;
             }
         }
-        return closed || sizeBytes > bytes;
+        return cancelled || sizeBytes > bytes;
     }
 
     /** Waits for any writing to end, and then counts a restored snapshot as the last one. */
@@ -55,36 +68,96 @@ final class SnapshotWriter implements AutoCloseable {
         sizeBytes = manifest.sizeBytes();
     }
 
+    /** What the application threw while it wrote, if it did. Execution goes on until the next snapshot is due. */
+    synchronized @Nullable Obstacle failure() {
+        return failure;
+    }
+
+    /** Why the executor waits here in vain, if it does. */
+    synchronized @Nullable Obstacle obstacle(long patienceMillis) {
+        boolean overdue = stopwatch.stillMillis(awaited ? sizeBytes : -1) > patienceMillis;
+        if (!awaited || writing == null) {
+            return null;
+        }
+        return failure == null && overdue ? new Obstacle(Obstacle.Kind.HANGS, writing, "") : failure;
+    }
+
     /** Gives up the snapshot that is being written, and takes no other. */
     synchronized void cancel() {
-        closed = true;
+        cancelled = true;
         notifyAll();
     }
 
-    @Override
-    public void close() {
-        cancel();
-        worker.finish();
+    /** Waits a moment for a cancelled writer. One that hangs is left behind, and can write nothing more. */
+    void awaitEnd() throws InterruptedException {
+        Thread last;
+        synchronized (this) {
+            last = thread;
+        }
+        if (last != null) {
+            last.join(CLOSE_MILLIS);
+        }
     }
 
-    private void perform(Task task) throws IOException {
+    private void write(EpochRecord epoch, Activity activity, Snapshot state) {
         Manifest manifest;
-        try (Snapshot state = task.state) {
-            manifest = files.write(task.epoch, state, this::written);
-        } catch (CancellationException e) {
+        try (state) {
+            manifest = parts.disk().snapshots().write(epoch, out -> writeGuarded(state, out), this::written);
+        } catch (Throwable e) {
+            failed(activity, e);
             return;
         }
-        events.accept(new Event.SnapshotWritten(manifest));
         synchronized (this) {
-            writing = false;
+            if (!cancelled) {
+                tape.written(new CommitTape.Start(activity.position(), new Effect.Install(epoch, manifest)));
+                parts.events().accept(new Event.SnapshotWritten(manifest));
+            }
+            writing = null;
             notifyAll();
         }
     }
 
-    private synchronized void written(long bytes) {
-        if (closed) {
+    private void failed(Activity activity, Throwable thrown) {
+        if (cancelled) {
+            return;
+        }
+        if (thrown instanceof IOException || thrown instanceof UncheckedIOException) {
+            parts.threads().fail(thrown);
+            return;
+        }
+        parts.failures().stopped(activity, thrown);
+        synchronized (this) {
+            failure = new Obstacle(
+                    Obstacle.Kind.THREW, activity, thrown.getClass().getName());
+        }
+    }
+
+    private void writeGuarded(Snapshot state, OutputStream file) throws IOException {
+        state.writeTo(new OutputStream() {
+            @Override
+            public void write(int value) throws IOException {
+                regain();
+                file.write(value);
+            }
+
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                regain();
+                file.write(bytes, offset, length);
+            }
+        });
+        regain();
+    }
+
+    // An interrupt flag that the application has set would close the file.
+    private void regain() {
+        Thread.interrupted();
+        if (cancelled) {
             throw new CancellationException();
         }
+    }
+
+    private synchronized void written(long bytes) {
         sizeBytes = bytes;
         notifyAll();
     }

@@ -34,7 +34,7 @@ final class ClientSide {
             Supplier<CompletableFuture<Survey>> surveys) {
         ReplicaConfig config = around.config();
         window = new AdmissionWindow(
-                config.core().admissionBytes(), executing.machine, around.inbox(), receipts, monitor.traffic());
+                config.core().admissionBytes(), executing.worker.check(), around.inbox(), receipts, monitor.traffic());
         Followers followers = executing.journal == null
                 ? null
                 : around.life().own(new Followers(executing.journal, around.threads()));

@@ -57,6 +57,9 @@ final class EffectRouter {
             } else if (effect instanceof Effect.Network message) {
                 messages.add(message);
             } else if (effect instanceof Effect.Disk task) {
+                if (task instanceof Effect.Prune prune) {
+                    execution.certified(prune.snapshotsBelow());
+                }
                 disk.submit(task);
             } else if (effect instanceof Effect.Execution task) {
                 execution.submit(task);

@@ -1,7 +1,7 @@
 package io.nxbft.server.node;
 
-import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Event;
+import io.nxbft.core.host.Stored;
 import io.nxbft.core.session.Governance;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
@@ -15,14 +15,20 @@ import io.nxbft.server.config.Services;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.DiskWorker;
 import io.nxbft.server.disk.Journal;
+import io.nxbft.server.execution.ApplicationMetrics;
+import io.nxbft.server.execution.ExecutionParts;
 import io.nxbft.server.execution.ExecutionWorker;
+import io.nxbft.server.execution.FailureLog;
+import io.nxbft.server.oversight.OperatorOrders;
+import io.nxbft.server.oversight.Overseer;
+import io.nxbft.server.peer.PeerNetwork;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The application, its thread and its journal, and what the rest of the replica hears from them. */
 final class ExecutionSide {
-    final StateMachine machine;
+
     final @Nullable Journal journal;
     final ExecutionWorker worker;
 
@@ -32,7 +38,14 @@ final class ExecutionSide {
 
     private volatile Governance.View governance = Governance.View.NOTHING;
 
-    ExecutionSide(Surroundings around, DataFolder data, DiskWorker disk, ClientAccess access, Receipts receipts)
+    ExecutionSide(
+            Surroundings around,
+            DataFolder data,
+            Stored stored,
+            DiskWorker disk,
+            PeerNetwork peers,
+            ClientAccess access,
+            Receipts receipts)
             throws IOException {
         this.around = around;
         this.access = access;
@@ -41,10 +54,24 @@ final class ExecutionSide {
         journal = follow.principals().isEmpty()
                 ? null
                 : around.life().own(new Journal(data.path().resolve("journal"), follow.retainBytes()));
-        machine = around.service().create();
+        OperatorOrders orders = new OperatorOrders(around.folder(), around.identity(), access::lineage, stored);
+        ApplicationMetrics metrics = new ApplicationMetrics();
+        around.telemetry().registry().register(metrics);
         worker = around.life()
-                .own(new ExecutionWorker(
-                        machine, disk, journal, around.threads(), around.inbox()::post, new Observer()));
+                .own(new ExecutionWorker(new ExecutionParts(
+                        around.service(),
+                        around.config().application(),
+                        disk,
+                        journal,
+                        around.threads(),
+                        around.inbox()::post,
+                        new Observer(),
+                        orders,
+                        new FailureLog(around.telemetry()),
+                        metrics)));
+        around.life()
+                .own(new Overseer(worker, orders, disk, peers, access::lineage))
+                .start(around.threads(), around.findings(), around.telemetry());
     }
 
     Governance.View governance() {

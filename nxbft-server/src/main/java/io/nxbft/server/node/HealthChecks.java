@@ -24,7 +24,7 @@ final class HealthChecks {
                         () -> new StallWatch.Lags(
                                 threads.lagMillis("disk"),
                                 protocol.lagMillis(),
-                                threads.lagMillis("executor"),
+                                executing.worker.lagMillis(),
                                 // A core that is not active names the cause better.
                                 protocol.view().status().state() == Status.State.ACTIVE
                                         ? serving.window.unansweredMillis()
@@ -39,7 +39,7 @@ final class HealthChecks {
                 .gauge(
                         "nxbft_executor_lag_seconds",
                         "How long ago the commit that is being executed was ordered.",
-                        () -> threads.lagMillis("executor") / 1e3);
+                        () -> executing.worker.lagMillis() / 1e3);
         AtomicLong logged = new AtomicLong();
         around.telemetry().field("logged", logged::get);
         around.life().own(new Ticker(threads, "health", WATCH_MILLIS, around.findings()::poll));

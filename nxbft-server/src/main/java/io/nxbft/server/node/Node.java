@@ -77,7 +77,8 @@ public final class Node {
         receipts = new Receipts(around.identity(), access::lineage, this::sendWitness);
         try {
             DataFolder data = life.own(DataFolder.open(around.folder().data()));
-            Protocol core = newCore(cores, data.readStored());
+            Stored stored = data.readStored();
+            Protocol core = newCore(cores, stored);
             EventLoopGroup group =
                     Transport.newGroup(threads.name("network"), config.ports().threads());
             life.keepUntilClosed(
@@ -87,7 +88,7 @@ public final class Node {
             peers = new PeerNetwork(
                     config, around.folder().credentials(), lineage.founding(), group, inbox, receipts::onWitness);
             disk = life.own(new DiskWorker(data, threads, inbox::post, peers::send, inbox.diskBacklog()));
-            executing = new ExecutionSide(around, data, disk, access, receipts);
+            executing = new ExecutionSide(around, data, stored, disk, peers, access, receipts);
             serving = new ClientSide(around, group, access, receipts, monitor, executing, this::survey);
             EffectRouter router =
                     new EffectRouter(around, peers, disk, executing.worker, access, serving, () -> close(true));

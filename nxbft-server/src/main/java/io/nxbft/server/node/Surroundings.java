@@ -32,7 +32,10 @@ record Surroundings(
 
         Service service = given != null
                 ? given
-                : Services.find(lineage.newest().application().name(), config.jar());
+                : Services.find(
+                        lineage.newest().application().name(),
+                        config.jar(),
+                        config.application().isolated());
         Identity identity =
                 new Identity(config.name(), lineage, new ReplicaKeys(folder), Software.with(service.versions()));
         return new Surroundings(

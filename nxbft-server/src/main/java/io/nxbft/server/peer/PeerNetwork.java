@@ -7,6 +7,7 @@ import io.netty.channel.EventLoopGroup;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Peers;
+import io.nxbft.core.message.Extension;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SeatTaken;
 import io.nxbft.core.message.SignedVertex;
@@ -36,6 +37,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,11 +67,14 @@ public final class PeerNetwork implements AutoCloseable {
     private final Warnings warnings = new Warnings(LOG);
     private final Map<String, PeerLink> links = new ConcurrentHashMap<>();
     private final Map<String, Dialer> dialers = new HashMap<>();
+    private final Map<Class<?>, BiConsumer<String, Message>> handlers = new ConcurrentHashMap<>();
     private final LongAdder sentMessages = new LongAdder();
 
     private volatile List<Member> peers = List.of();
     private volatile @Nullable EpochRecord newest;
     private volatile Set<String> cutOff = Set.of();
+    private volatile Set<String> removed = Set.of();
+    private volatile Supplier<List<Extension>> greeting = List::of;
     private volatile boolean closed;
 
     public PeerNetwork(
@@ -108,7 +114,29 @@ public final class PeerNetwork implements AutoCloseable {
         return newest;
     }
 
+    /** Hands a kind of message to the host and not to the core, on the network's thread. */
+    public <T extends Extension> void listen(Class<T> kind, BiConsumer<String, T> handler) {
+        handlers.put(kind, (peer, message) -> handler.accept(peer, kind.cast(message)));
+    }
+
+    /** Sets what a peer gets on a new link, ahead of anything from the core. */
+    public void greetWith(Supplier<List<Extension>> messages) {
+        greeting = messages;
+    }
+
+    /** Sends to every peer but one that has just been removed, which must learn nothing more. */
+    public void announce(Extension message) {
+        send(links.keySet().stream()
+                .filter(peer -> !removed.contains(peer))
+                .<Effect.Network>map(peer -> new Effect.Send(peer, message))
+                .toList());
+    }
+
     public void meet(Effect.Meet meet) {
+        Charter charter = meet.lineage().newest();
+        removed = meet.lineage().charter(Math.max(0, charter.revision() - 1)).names().stream()
+                .filter(member -> !charter.has(member))
+                .collect(Collectors.toSet());
         newest = meet.newest();
         if (!meet.peers().equals(peers)) {
             peers = meet.peers();
@@ -174,6 +202,9 @@ public final class PeerNetwork implements AutoCloseable {
         if (earlier != null) {
             earlier.channel().close();
         }
+        if (!removed.contains(link.peer())) {
+            greeting.get().forEach(message -> link.send(Wire.encode(message)));
+        }
         inbox.add(link.peer(), new Event.Connected(link.peer()), LINK_EVENT_WEIGHT);
         inbox.wake();
     }
@@ -207,6 +238,11 @@ public final class PeerNetwork implements AutoCloseable {
     void received(String peer, Message message, int bytes, boolean checksAhead) {
         if (message instanceof Message.Witness witness) {
             witnesses.accept(peer, witness);
+            return;
+        }
+        BiConsumer<String, Message> handler = handlers.get(message.getClass());
+        if (handler != null) {
+            handler.accept(peer, message);
             return;
         }
         EpochRecord epoch = newest;

@@ -25,7 +25,10 @@ public enum Purpose {
     CREDENTIAL,
     BATCH,
     STANCE,
-    READINESS;
+    READINESS,
+    FAIL_ORDER,
+    SHARE_DEALING,
+    SHARE_RELEASE;
 
     private final String label = "nxbft/1/" + name().toLowerCase(Locale.ROOT);
 

@@ -1,0 +1,112 @@
+package io.nxbft.core.oversight;
+
+import io.nxbft.api.Principal;
+import io.nxbft.core.message.ResultReport;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/** The running sum over the digests of the latest batches' results. The executor adds, and any thread may read. */
+public final class ResultTrail {
+    /** Some seconds' worth at the highest rate of batches. */
+    public static final int BATCHES = 1 << 17;
+
+    private final long run;
+    private final long[] positions = new long[BATCHES];
+    private final long[] sums = new long[BATCHES];
+    private final @Nullable Principal[] principals = new Principal[BATCHES];
+    private final CRC32C checksum = new CRC32C();
+    private long newest;
+
+    /** Starts after a position. No earlier trail of this member may have had the same {@code run}. */
+    public ResultTrail(long run, long position) {
+        this.run = run;
+        positions[0] = position;
+    }
+
+    /** Adds the batch that ended at a position. A checksum will do: this looks for mistakes, and a liar needs no collision. */
+    public void add(long position, Principal principal, byte[] results) {
+        checksum.reset();
+        checksum.update(results);
+        long digest = mix(mix(position) + (checksum.getValue() ^ ((long) results.length << Integer.SIZE)));
+        synchronized (this) {
+            long sum = sums[slot(newest)] + digest;
+            int slot = slot(++newest);
+            positions[slot] = position;
+            sums[slot] = sum;
+            principals[slot] = principal;
+        }
+    }
+
+    long run() {
+        return run;
+    }
+
+    /** The last batch that ended by a position, or null if the trail does not reach there. */
+    synchronized ResultReport.@Nullable Sample at(long position) {
+        return position < positions[slot(oldest())] || position > positions[slot(newest)]
+                ? null
+                : sample(floor(position));
+    }
+
+    /** The newest sample, and older ones at doubling distances, so that a peer finds some however far behind it is. */
+    synchronized List<ResultReport.Sample> overview() {
+        List<ResultReport.Sample> samples = new ArrayList<>(List.of(sample(oldest())));
+        for (long back = 0; newest - back > oldest(); back = 2 * back + 1) {
+            samples.add(sample(newest - back));
+        }
+        return samples;
+    }
+
+    /** Samples that cut a range into at most so many parts; none if the trail has left it behind. */
+    synchronized List<ResultReport.Sample> divide(long after, long through, int parts) {
+        if (at(after) == null) {
+            return List.of();
+        }
+        long first = floor(after);
+        long last = floor(through);
+        return IntStream.rangeClosed(0, parts)
+                .mapToObj(part -> sample(first + (last - first) * part / parts))
+                .toList();
+    }
+
+    /** Who sent the commands of a range, if they are one batch. */
+    synchronized @Nullable Principal sender(long after, long through) {
+        return at(after) != null && floor(through) == floor(after) + 1 ? principals[slot(floor(through))] : null;
+    }
+
+    private long floor(long position) {
+        long low = oldest();
+        long high = newest;
+        while (low < high) {
+            long middle = (low + high + 1) / 2;
+            if (positions[slot(middle)] <= position) {
+                low = middle;
+            } else {
+                high = middle - 1;
+            }
+        }
+        return low;
+    }
+
+    private ResultReport.Sample sample(long index) {
+        return new ResultReport.Sample(positions[slot(index)], sums[slot(index)]);
+    }
+
+    private long oldest() {
+        return Math.max(0, newest - BATCHES + 1);
+    }
+
+    private static int slot(long index) {
+        return (int) (index & (BATCHES - 1));
+    }
+
+    // Without this, two results that have changed places would leave the sum as it was.
+    private static long mix(long value) {
+        long mixed = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;
+        mixed = (mixed ^ (mixed >>> 27)) * 0x94d049bb133111ebL;
+        return mixed ^ (mixed >>> 31);
+    }
+}

@@ -1,0 +1,45 @@
+package io.nxbft.core.session;
+
+import io.nxbft.internal.federation.EpochRecord;
+import java.io.IOError;
+import java.util.Objects;
+import java.util.ServiceConfigurationError;
+import java.util.stream.Stream;
+
+/** Which failures of a command tell of this process and not of the command, so that they must not become its reply. */
+public enum FailureRules {
+    /** A stack overflow is a reply. Such a log replays to the same replies only on a stack of the usual size. */
+    PROTOCOL_1 {
+        @Override
+        boolean isLocal(Throwable thrown) {
+            return thrown instanceof OutOfMemoryError
+                    || thrown instanceof InternalError
+                    || thrown instanceof LinkageError;
+        }
+    },
+
+    /** No error of the JVM is a reply, even if reflection or a library has wrapped it. */
+    PROTOCOL_2 {
+        @Override
+        boolean isLocal(Throwable thrown) {
+            return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+                    .limit(MAX_CAUSES)
+                    .anyMatch(cause -> cause instanceof VirtualMachineError
+                            || cause instanceof LinkageError
+                            || cause instanceof IOError
+                            || cause instanceof ServiceConfigurationError);
+        }
+    };
+
+    private static final int MAX_CAUSES = 16;
+
+    public static FailureRules of(EpochRecord epoch) {
+        return epoch.charter().rules().protocol() == 1 ? PROTOCOL_1 : PROTOCOL_2;
+    }
+
+    public boolean allowsDeepStack() {
+        return this != PROTOCOL_1;
+    }
+
+    abstract boolean isLocal(Throwable thrown);
+}

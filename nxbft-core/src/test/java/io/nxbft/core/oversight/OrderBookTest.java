@@ -1,0 +1,83 @@
+package io.nxbft.core.oversight;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.nxbft.api.Principal;
+import io.nxbft.core.Fixtures;
+import io.nxbft.core.host.Stored;
+import io.nxbft.core.message.FailOrders;
+import io.nxbft.core.message.Wire;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.FailOrder;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Vote;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+class OrderBookTest {
+    private final EpochRecord epoch = Fixtures.record(3);
+    private final Lineage lineage = new Lineage(epoch.charter());
+    private final FailOrder.Target target = FailOrder.Target.in(epoch, 7, 9, Fixtures.ALICE);
+    private final OrderBook book = new OrderBook(Stored.NOTHING);
+
+    @Test
+    void theApprovalsOfAQuorumMakeAnOrderThatOthersAccept() {
+        approve(0, target, 0);
+        assertThat(book.orders()).isEmpty();
+        approve(1, target, 0);
+
+        OrderBook other = new OrderBook(Stored.NOTHING);
+        other.accept("m0", (FailOrders) Wire.decode(Wire.encode(new FailOrders(book.orders(), null))), lineage, 0);
+
+        assertThat(other.orders())
+                .singleElement()
+                .extracting(FailOrder::signers)
+                .isEqualTo(List.of("m0", "m1"));
+        assertThat(other.fingerprint()).isEqualTo(book.fingerprint()).isNotZero();
+    }
+
+    @Test
+    void approvalsOfDifferentCommandsOrOfLongAgoDoNotAddUp() {
+        approve(0, target, 0);
+        approve(1, FailOrder.Target.in(epoch, 7, 10, Fixtures.ALICE), 0);
+        approve(2, target, 60_000);
+
+        assertThat(book.orders()).isEmpty();
+    }
+
+    @Test
+    void oneMemberCannotMakeAnOrder() {
+        Vote own = vote(2, target);
+        Vote forged = new Vote("m0", own.signature());
+        long now = 0;
+        for (List<Vote> votes : List.of(List.of(own), List.of(own, own), List.of(own, forged), List.<Vote>of())) {
+            book.accept("m2", new FailOrders(List.of(new FailOrder(target, votes)), null), lineage, now += 2000);
+            book.accept("m2", new FailOrders(List.of(), new FailOrder(target, votes)), lineage, now += 2000);
+        }
+
+        assertThat(book.orders()).isEmpty();
+    }
+
+    @Test
+    void anOrderCoversOnlyItsPrincipalPositionsAndEpoch() {
+        assertThat(LongStream.range(1, 20).filter(position -> target.covers(epoch, position, Fixtures.ALICE)))
+                .containsExactly(7L, 8L, 9L);
+        assertThat(target.covers(epoch, 8, new Principal("m1", "bob"))).isFalse();
+        assertThat(target.covers(Fixtures.record(2, 3, Limits.DEFAULT), 8, Fixtures.ALICE))
+                .isFalse();
+    }
+
+    private void approve(int member, FailOrder.Target subject, long nowMillis) {
+        book.accept(
+                "m" + member,
+                new FailOrders(List.of(), new FailOrder(subject, List.of(vote(member, subject)))),
+                lineage,
+                nowMillis);
+    }
+
+    private static Vote vote(int member, FailOrder.Target subject) {
+        return new Vote("m" + member, Fixtures.key(member).sign(subject.digest()));
+    }
+}

@@ -1,0 +1,158 @@
+package io.nxbft.server.execution;
+
+import io.nxbft.core.host.Commit;
+import io.nxbft.core.host.Effect;
+import io.nxbft.core.message.Header;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.EpochRecord;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which vertices were executed since the last certified snapshot, in a few bytes each. With the log and a snapshot, this
+ * lets a new executor come to the same point again while the core goes on undisturbed.
+ */
+final class CommitTape {
+    private static final long MAX_BYTES = 64 << 20;
+    private static final int RECORD_BYTES = 4096;
+
+    /**
+     * A state that an executor can start from.
+     *
+     * @param snapshot null for the state before the first command
+     */
+    record Start(long position, Effect.@Nullable Install snapshot) {
+        long epoch() {
+            return snapshot == null ? 0 : snapshot.epoch().number();
+        }
+    }
+
+    /** Finds a vertex in the log. */
+    @FunctionalInterface
+    interface Headers {
+        Header find(long epoch, int member, int counter) throws IOException;
+    }
+
+    private record Stretch(EpochRecord epoch, Encoder commits) {}
+
+    private final NavigableMap<Long, Start> starts = new TreeMap<>(Map.of(0L, new Start(0, null)));
+    private final NavigableMap<Long, Stretch> stretches = new TreeMap<>();
+    private long sizeBytes;
+    private long finalThrough;
+
+    synchronized void add(Commit commit) {
+        Stretch stretch = stretches.get(commit.epoch().number());
+        if (stretch == null) {
+            stretch = new Stretch(commit.epoch(), new Encoder());
+            stretches.put(commit.epoch().number(), stretch);
+            sizeBytes += RECORD_BYTES;
+        }
+        Encoder out = stretch.commits;
+        int before = out.size();
+        out.varint(commit.wave())
+                .i64(commit.timeMillis())
+                .put(commit.history())
+                .varint(commit.entries().size());
+        for (Commit.Entry entry : commit.entries()) {
+            out.varint(entry.vertex().member()).varint(entry.vertex().counter());
+        }
+        sizeBytes += out.size() - before;
+        if (sizeBytes > MAX_BYTES) {
+            dropBelow(stretches.firstKey() + 1);
+        }
+    }
+
+    /** A snapshot is on the disk. */
+    synchronized void written(Start start) {
+        if (stretches.isEmpty() || stretches.firstKey() <= start.epoch()) {
+            starts.put(start.epoch(), start);
+        }
+    }
+
+    /** The executor has jumped to a certified snapshot. */
+    synchronized void installed(Start start) {
+        dropBelow(Long.MAX_VALUE);
+        starts.put(start.epoch(), start);
+        finalThrough = start.position;
+    }
+
+    /** The snapshot before this epoch is certified, and older ones are being deleted. */
+    synchronized void certified(long epoch) {
+        Start start = starts.get(epoch);
+        if (start != null) {
+            finalThrough = Math.max(finalThrough, start.position);
+            dropBelow(epoch);
+        }
+    }
+
+    /** The commands through this position are part of a certified snapshot. */
+    synchronized long finalThrough() {
+        return finalThrough;
+    }
+
+    /** The latest state before a command, or null if that is out of reach. Later snapshots will be written anew. */
+    synchronized @Nullable Start rewindBefore(long position) {
+        Start start = starts.descendingMap().values().stream()
+                .filter(one -> one.position < position)
+                .findFirst()
+                .orElse(null);
+        if (start != null) {
+            starts.tailMap(start.epoch(), false).clear();
+        }
+        return start;
+    }
+
+    /** The commits after a state, as they are now. */
+    synchronized Playback play(Start start, Headers headers) {
+        return new Playback(
+                List.copyOf(stretches.tailMap(start.epoch()).values()).iterator(), headers);
+    }
+
+    private void dropBelow(long epoch) {
+        starts.headMap(epoch).clear();
+        Map<Long, Stretch> old = stretches.headMap(epoch);
+        old.values().forEach(stretch -> sizeBytes -= RECORD_BYTES + stretch.commits.size());
+        old.clear();
+    }
+
+    /** Reads commits back. Nothing is added to the tape meanwhile, and nobody waits for their replies any more. */
+    static final class Playback {
+        private final Iterator<Stretch> rest;
+        private final Headers headers;
+        private @Nullable EpochRecord epoch;
+        private Decoder in = new Decoder(new byte[0]);
+
+        private Playback(Iterator<Stretch> rest, Headers headers) {
+            this.rest = rest;
+            this.headers = headers;
+        }
+
+        @Nullable
+        Commit next() throws IOException {
+            if (in.remaining() == 0 && rest.hasNext()) {
+                Stretch stretch = rest.next();
+                epoch = stretch.epoch;
+                in = new Decoder(stretch.commits.array(), 0, stretch.commits.size());
+            }
+            if (epoch == null || in.remaining() == 0) {
+                return null;
+            }
+            int wave = in.varint();
+            long timeMillis = in.i64();
+            Digest history = Digest.decode(in);
+            List<Commit.Entry> entries = new ArrayList<>();
+            for (int left = in.varint(); left > 0; left--) {
+                entries.add(new Commit.Entry(headers.find(epoch.number(), in.varint(), in.varint()), List.of()));
+            }
+            return new Commit(epoch, wave, timeMillis, history, entries);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package io.nxbft.server.execution;
+
+import io.nxbft.api.Principal;
+import io.nxbft.core.host.Effect;
+import io.nxbft.internal.request.Reply;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What waits for the executor. An effect stays here until it is done, so that the next executor finds one that was
+ * abandoned halfway. The core bounds the effects, to a few epochs of commits without their payloads.
+ */
+final class ExecutionQueue {
+    /** A piece of work. */
+    sealed interface Task {}
+
+    record Ordered(Effect.Execution effect, long addedAtNanos) implements Task {}
+
+    /** Asks the application for its metrics. */
+    record Measure() implements Task {}
+
+    /** A local read. Its result is null if the application cannot take it now. */
+    record Query(Principal principal, byte[] query, Consumer<@Nullable Reply> result) implements Task {}
+
+    private final Queue<Task> tasks = new ConcurrentLinkedQueue<>();
+    private volatile @Nullable Thread reader;
+
+    void add(Task task) {
+        tasks.add(task);
+        wake();
+    }
+
+    void addOnce(Task task) {
+        if (!tasks.contains(task)) {
+            add(task);
+        }
+    }
+
+    /** For how long the oldest effect has been here. */
+    long lagMillis() {
+        for (Task task : tasks) {
+            if (task instanceof Ordered oldest) {
+                return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - oldest.addedAtNanos);
+            }
+        }
+        return 0;
+    }
+
+    void wake() {
+        LockSupport.unpark(reader);
+    }
+
+    /** The next task, which stays in the queue; or null, after waiting to be woken. */
+    @Nullable
+    Task peekOrWait() {
+        Task task = tasks.peek();
+        if (task == null) {
+            LockSupport.park(this);
+            // A thread of the application may interrupt this one at any time, and it would then never rest.
+            Thread.interrupted();
+        }
+        return task;
+    }
+
+    void readBy(Thread thread) {
+        reader = thread;
+    }
+
+    /** Returns whether the task was still there. */
+    boolean remove(Task task) {
+        return tasks.remove(task);
+    }
+
+    void refuseQueries() {
+        for (Task task : List.copyOf(tasks)) {
+            if (task instanceof Query query && tasks.remove(query)) {
+                query.result.accept(null);
+            }
+        }
+    }
+}

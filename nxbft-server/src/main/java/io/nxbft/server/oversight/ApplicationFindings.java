@@ -1,0 +1,87 @@
+package io.nxbft.server.oversight;
+
+import io.nxbft.core.host.Finding;
+import io.nxbft.core.oversight.ResultComparison;
+import io.nxbft.core.session.Supervisor;
+import io.nxbft.server.execution.Activity;
+import io.nxbft.server.execution.Obstacle;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** Says in words what is wrong with the application, and the way back. */
+final class ApplicationFindings {
+    private static final String RESTART =
+            "Start this replica again, with mended code or more memory if that is the cause.";
+
+    private ApplicationFindings() {}
+
+    static Finding stuck(Obstacle obstacle, List<String> approvers) {
+        Activity activity = obstacle.activity();
+        String fail = "'nxbft fail --dir DIR --position " + activity.position() + "'";
+        String remedy = activity.call() == Supervisor.Call.EXECUTE
+                ? "If other members have run it, start this replica again with the code and the memory that they have. If none can, a quorum of operators each run "
+                        + fail + "."
+                : RESTART;
+        return switch (obstacle.kind()) {
+            case THREW ->
+                unready(
+                        "application-threw",
+                        "the application threw " + obstacle.error() + " in " + activity,
+                        "The log has the stack trace. " + remedy);
+            case HANGS ->
+                unready(
+                        "application-hangs",
+                        "the application does not return from " + activity,
+                        "The log says where it is. If it is only slow, this ends by itself. " + remedy);
+            case HELD ->
+                unready(
+                        "command-held",
+                        activity + " waits for an order to fail it, approved so far by "
+                                + (approvers.isEmpty() ? "nobody" : String.join(", ", approvers)),
+                        "Other operators run " + fail + ". To run the command after all, use 'nxbft fail --withdraw'.");
+        };
+    }
+
+    static Finding rebuilding() {
+        return unready(
+                "state-rebuilt",
+                "the state is being rebuilt from a snapshot and the log, to undo a command",
+                "This ends by itself.");
+    }
+
+    static Finding snapshotFailed(Obstacle failure) {
+        return Finding.warning(
+                "snapshot-failed",
+                Finding.Cause.APPLICATION,
+                "the application threw " + failure.error() + " in " + failure.activity()
+                        + ", and execution stops when the next is due",
+                "The log has the stack trace. " + RESTART);
+    }
+
+    static Finding resultsDiffer(List<ResultComparison.Difference> differences, boolean outvoted) {
+        String detail = "results differ from those of "
+                + differences.stream().map(ApplicationFindings::describe).collect(Collectors.joining(", and of "));
+        return outvoted
+                ? unready(
+                        "results-differ",
+                        detail + "; they are a quorum and agree, so this replica has diverged",
+                        "Give it the same application as the others have, make that deterministic, and start it again. It replays from its last certified snapshot.")
+                : Finding.warning(
+                        "results-differ",
+                        Finding.Cause.APPLICATION,
+                        detail,
+                        "If one member differs from all others, it is at fault. If more do, the application is not deterministic: mend it, and restart the members one by one.");
+    }
+
+    private static String describe(ResultComparison.Difference difference) {
+        return difference.member()
+                + (difference.position() == difference.through()
+                        ? " at position " + difference.position()
+                        : " within positions " + difference.position() + " to " + difference.through())
+                + (difference.principal() == null ? "" : " (sent by " + difference.principal() + ")");
+    }
+
+    private static Finding unready(String subject, String detail, String remedy) {
+        return Finding.unready(subject, Finding.Cause.APPLICATION, detail, remedy);
+    }
+}

@@ -1,0 +1,88 @@
+package io.nxbft.internal.federation;
+
+import io.nxbft.api.Principal;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.codec.Encodable;
+import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.Purpose;
+import io.nxbft.internal.request.Principals;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The word of operators that commands are to fail without running. It binds once a quorum has signed. */
+public record FailOrder(Target target, List<Vote> votes) implements Encodable {
+    /**
+     * The commands of one principal, from one position through another, in one epoch.
+     *
+     * @param revision that of the epoch's charter, whose members sign
+     * @param record the digest of the epoch's record, so that the order holds in no other history
+     */
+    public record Target(int revision, long epoch, Digest record, long position, long through, Principal principal)
+            implements Encodable {
+        public static Target in(EpochRecord epoch, long position, long through, Principal principal) {
+            return new Target(epoch.charter().revision(), epoch.number(), epoch.digest(), position, through, principal);
+        }
+
+        static Target decode(Decoder in) {
+            return new Target(in.varint(), in.i64(), Digest.decode(in), in.i64(), in.i64(), Principals.decode(in));
+        }
+
+        /** What operators sign. */
+        public Digest digest() {
+            return Digest.of(Purpose.FAIL_ORDER.in(record).put(this));
+        }
+
+        public boolean covers(EpochRecord running, long at, Principal caller) {
+            return at >= position
+                    && at <= through
+                    && caller.equals(principal)
+                    && running.charter().revision() == revision
+                    && running.digest().equals(record);
+        }
+
+        @Override
+        public void encode(Encoder out) {
+            out.varint(revision).i64(epoch).put(record).i64(position).i64(through);
+            Principals.encode(principal, out);
+        }
+
+        @Override
+        public String toString() {
+            return (through == position
+                    ? "the command of " + principal + " at position " + position
+                    : "the commands of " + principal + " at positions " + position + " through " + through);
+        }
+    }
+
+    public FailOrder {
+        votes = List.copyOf(votes);
+    }
+
+    public static FailOrder decode(Decoder in) {
+        return new FailOrder(Target.decode(in), Vote.decodeList(in));
+    }
+
+    /** The charter whose members may sign this, or null if the lineage has none for that epoch. */
+    public @Nullable Charter charterIn(Lineage lineage) {
+        List<Certificate> changes = lineage.changes();
+        boolean known = target.revision == changes.size()
+                || (target.revision < changes.size()
+                        && target.epoch < changes.get(target.revision).number());
+        return known ? lineage.charter(target.revision) : null;
+    }
+
+    public boolean binds(Lineage lineage) {
+        Charter charter = charterIn(lineage);
+        return charter != null && charter.signers(target.digest(), votes).size() >= charter.quorum();
+    }
+
+    public List<String> signers() {
+        return votes.stream().map(Vote::member).toList();
+    }
+
+    @Override
+    public void encode(Encoder out) {
+        out.put(target).list(votes);
+    }
+}
