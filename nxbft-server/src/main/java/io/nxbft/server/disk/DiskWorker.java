@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
@@ -28,6 +29,7 @@ public final class DiskWorker implements AutoCloseable {
     // Less than this is not worth waking the thread for: the next sync takes it along.
     private static final long WRITE_AHEAD_BYTES = 512 << 10;
     private static final int MAX_SERVES_PER_PEER = 2;
+    private static final int REST_PER_SERVE = 2;
 
     private final DataFolder data;
     private final Consumer<Event> events;
@@ -179,12 +181,13 @@ public final class DiskWorker implements AutoCloseable {
     }
 
     private void performForCatchUp(Effect.Disk effect) throws IOException {
+        long startNanos = System.nanoTime();
         if (effect instanceof Effect.ServeVertices serve) {
             List<Message> answer = new ArrayList<>(data.logs().serve(serve.wanted()));
             answer.add(new Message.Fetched(serve.wanted().epoch()));
-            reply(serve.peer(), answer);
+            reply(serve.peer(), answer, startNanos);
         } else if (effect instanceof Effect.ServeChunks serve) {
-            reply(serve.peer(), data.snapshots().serve(serve.wanted()));
+            reply(serve.peer(), data.snapshots().serve(serve.wanted()), startNanos);
         } else if (effect instanceof Effect.OpenTransfer open) {
             int chunks = data.snapshots().openTransfer(open.manifest());
             events.accept(new Event.TransferOpened(open.manifest().epoch(), chunks));
@@ -210,9 +213,14 @@ public final class DiskWorker implements AutoCloseable {
         }
     }
 
-    private void reply(String peer, List<? extends Message> answer) {
-        serves.merge(peer, -1, Integer::sum);
-        replies.accept(peer, answer);
+    // The answer waits a while, so a peer that asks without end leaves most of this thread to the syncs.
+    private void reply(String peer, List<? extends Message> answer, long startNanos) {
+        long restNanos = REST_PER_SERVE * (System.nanoTime() - startNanos);
+        CompletableFuture.delayedExecutor(restNanos, TimeUnit.NANOSECONDS, Runnable::run)
+                .execute(() -> {
+                    serves.merge(peer, -1, Integer::sum);
+                    replies.accept(peer, answer);
+                });
     }
 
     private static @Nullable String peerOf(Effect.Disk effect) {

@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection to one peer. Frames are decoded, hashed and verified here, off the protocol's thread. */
 final class PeerLink extends Connection {
-    private static final WriteBufferWaterMark QUEUE_BYTES = new WriteBufferWaterMark(8 << 20, 16 << 20);
+    // The network bounds the queue itself, and only reads its size from these marks.
+    private static final WriteBufferWaterMark UNBOUNDED =
+            new WriteBufferWaterMark(Integer.MAX_VALUE, Integer.MAX_VALUE);
     // A flood of small vertices must not keep this thread from the other links. The core checks the rest.
     private static final int CHECKS_PER_READ = 32;
 
@@ -35,11 +37,15 @@ final class PeerLink extends Connection {
         this.tls = tls;
         this.network = network;
         this.dialled = dialled;
-        channel.config().setWriteBufferWaterMark(QUEUE_BYTES);
+        channel.config().setWriteBufferWaterMark(UNBOUNDED);
     }
 
     String peer() {
         return peer;
+    }
+
+    long queuedBytes() {
+        return Integer.MAX_VALUE - channel().bytesBeforeUnwritable();
     }
 
     long silentNanos() {

@@ -53,6 +53,7 @@ public final class PeerNetwork implements AutoCloseable {
     private static final long HEARD_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * Peers.RESTING_BEAT_MILLIS);
 
     private static final int LINK_EVENT_WEIGHT = 256;
+    private static final long LEAST_QUEUE_BYTES = 16 << 20;
 
     private final String name;
     private final Charter founding;
@@ -68,6 +69,7 @@ public final class PeerNetwork implements AutoCloseable {
     private final Map<String, PeerLink> links = new ConcurrentHashMap<>();
     private final Map<String, Dialer> dialers = new HashMap<>();
     private final Map<Class<?>, BiConsumer<String, Message>> handlers = new ConcurrentHashMap<>();
+    private final Map<String, Long> pausedUntilNanos = new ConcurrentHashMap<>();
     private final LongAdder sentMessages = new LongAdder();
 
     private volatile List<Member> peers = List.of();
@@ -75,6 +77,7 @@ public final class PeerNetwork implements AutoCloseable {
     private volatile Set<String> cutOff = Set.of();
     private volatile Set<String> removed = Set.of();
     private volatile Supplier<List<Extension>> greeting = List::of;
+    private volatile long queueBytes = LEAST_QUEUE_BYTES;
     private volatile boolean closed;
 
     public PeerNetwork(
@@ -142,6 +145,11 @@ public final class PeerNetwork implements AutoCloseable {
             peers = meet.peers();
             loop.execute(this::redial);
         }
+    }
+
+    /** Lets each link queue all that this member may have admitted, so that none of it is dropped and fetched again. */
+    public void fitQueuesTo(long admissionBytes) {
+        queueBytes = Math.max(LEAST_QUEUE_BYTES, admissionBytes + Wire.MAX_FRAME_BYTES);
     }
 
     /** For tests: acts as if the network between this member and those were down. */
@@ -247,6 +255,7 @@ public final class PeerNetwork implements AutoCloseable {
         }
         EpochRecord epoch = newest;
         if (checksAhead
+                && !isPaused(peer)
                 && message instanceof SignedVertex vertex
                 && epoch != null
                 && vertex.epoch() == epoch.number()) {
@@ -265,7 +274,25 @@ public final class PeerNetwork implements AutoCloseable {
     }
 
     private void regulate(PeerLink link) {
-        link.setReading(!inbox.isFull(link.peer()));
+        link.setReading(!inbox.isFull(link.peer()) && !isPaused(link.peer()));
+    }
+
+    private boolean isPaused(String peer) {
+        Long until = pausedUntilNanos.get(peer);
+        return until != null && System.nanoTime() - until < 0;
+    }
+
+    // By name, so that connecting again does not end it.
+    private void pause(String peer, long millis) {
+        pausedUntilNanos.put(peer, System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis));
+        Runnable review = () -> {
+            PeerLink link = links.get(peer);
+            if (link != null) {
+                link.channel().eventLoop().execute(() -> regulate(link));
+            }
+        };
+        review.run();
+        loop.schedule(review, millis + 1, TimeUnit.MILLISECONDS);
     }
 
     private void write(List<Effect.Network> effects) {
@@ -276,6 +303,8 @@ public final class PeerNetwork implements AutoCloseable {
             } else if (effect instanceof Effect.Send send) {
                 PeerLink link = links.get(send.peer());
                 write(send.message(), link == null ? List.of() : List.of(link), written);
+            } else if (effect instanceof Effect.Pause pause) {
+                pause(pause.peer(), pause.millis());
             }
         }
         written.forEach(link -> link.channel().flush());
@@ -286,7 +315,7 @@ public final class PeerNetwork implements AutoCloseable {
         byte[] content = Wire.encode(message);
         ByteBuf frame = Connection.frame(PooledByteBufAllocator.DEFAULT, content, content.length);
         for (PeerLink link : receivers) {
-            if (link.channel().isWritable()) {
+            if (link.queuedBytes() < queueBytes) {
                 link.write(frame.retainedDuplicate().asReadOnly());
                 written.add(link);
                 sentMessages.increment();
