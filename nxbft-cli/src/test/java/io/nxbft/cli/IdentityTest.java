@@ -94,6 +94,7 @@ class IdentityTest {
         }
         int port = LocalFederation.freeBasePort(1);
         Files.writeString(copy.resolve(ReplicaConfig.FILE), """
+            format = 1
             name = "replica-1"
             [listen]
             peers = "127.0.0.1:%d"
