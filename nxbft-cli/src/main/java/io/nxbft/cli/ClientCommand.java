@@ -74,13 +74,13 @@ final class ClientCommand {
                     operator.name() + " has issued no such certificate to '" + name + "'; see 'nxbft client list'");
         }
         try (GovernanceClient governance = operator.governance()) {
-            Charter current = governance.send(new Decree.ListOpen()).current();
+            Charter current = governance.situation().current();
             for (CertificateSubject holder : revoked) {
                 Bytes serial = Bytes.copyOf(holder.serial().toByteArray());
                 long expiresMillis = holder.expires().toEpochMilli();
                 Vote vote =
                         operator.sign(current, Decree.Revoke.digest(governance.federation(), serial, expiresMillis));
-                governance.send(new Decree.Revoke(serial, expiresMillis, vote));
+                governance.revoke(new Decree.Revoke(serial, expiresMillis, vote));
                 System.out.println("Revoked " + holder.principal() + ", serial "
                         + holder.serial().toString(16) + ".");
             }

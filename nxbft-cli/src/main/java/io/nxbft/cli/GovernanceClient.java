@@ -17,8 +17,6 @@ import io.nxbft.internal.request.Batch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,6 +28,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -127,9 +126,32 @@ record GovernanceClient(Engine engine, String operator, Supplier<Lineage> stored
                 .filter(Objects::nonNull)
                 .map(briefing -> Set.copyOf(briefing.revoked()))
                 .toList();
-        return words.stream()
-                .max(Comparator.comparingInt(word -> Collections.frequency(words, word)))
-                .orElse(null);
+        return words.isEmpty()
+                ? null
+                : words.stream()
+                        .flatMap(Set::stream)
+                        .filter(serial -> 2
+                                        * words.stream()
+                                                .filter(word -> word.contains(serial))
+                                                .count()
+                                > words.size())
+                        .collect(Collectors.toSet());
+    }
+
+    /** Gets the revocation ordered. The member that carries it may only pretend to, so its answer is not enough. */
+    void revoke(Decree.Revoke revocation) {
+        long untilNanos = System.nanoTime() + PATIENCE.toNanos();
+        do {
+            send(revocation);
+            Set<Bytes> revoked = revoked();
+            if (revoked == null
+                    || revoked.contains(revocation.serial())
+                    || revocation.expiresMillis() < System.currentTimeMillis()) {
+                return;
+            }
+            pause(100);
+        } while (System.nanoTime() - untilNanos < 0);
+        throw new Failure("the replicas do not confirm the revocation; see 'nxbft status', and try again");
     }
 
     @Override

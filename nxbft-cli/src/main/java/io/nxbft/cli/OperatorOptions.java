@@ -52,6 +52,6 @@ final class OperatorOptions {
                 > FederationFile.readLineage(credentials.federation()).changes().size()) {
             FederationFile.writeChanges(FederationFile.changesFile(credentials.federation()), known);
         }
-        return new GovernanceClient(new Engine(credentials, Options.DEFAULT), name(), this::lineage);
+        return new GovernanceClient(new Engine(credentials, Options.DEFAULT.preferring(name())), name(), this::lineage);
     }
 }
