@@ -115,7 +115,11 @@ final class ChangeCommand {
 
     private static void approve(GovernanceClient governance, OperatorOptions operator, Charter next) {
         Situation before = governance.await(
-                null, MOMENT, now -> isDecided(now, next) || now.forecast(next).danger() == null);
+                null,
+                MOMENT,
+                now -> isDecided(now, next)
+                        || now.areAllAlive()
+                        || now.forecast(next).danger() == null);
         if (isDecided(before, next)) {
             conclude(before, next);
             return;

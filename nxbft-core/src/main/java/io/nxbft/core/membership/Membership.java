@@ -3,6 +3,7 @@ package io.nxbft.core.membership;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.History;
 import io.nxbft.core.host.Effect;
+import io.nxbft.core.host.Effort;
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Stored;
@@ -84,6 +85,7 @@ public final class Membership {
     }
 
     public void onStances(String peer, Stances sent) {
+        peers.spend(peer, Effort.SIGNATURE * sent.stances().size() * (1 + Stance.MAX_APPROVALS));
         approvals.onStances(peer, sent);
         hasNews = true;
     }
