@@ -55,7 +55,7 @@ final class Components {
         chain = new Chain(self, stored);
         admission = new Admission(self.out(), settings);
         history = new History(self, peers, chain, admission, stored);
-        seed = new SeedKeeper(self, chain, stored);
+        seed = new SeedKeeper(self, peers, chain, stored);
         Attempts attempts = new Attempts(self, stored);
         setup = new Setup(self, peers, chain, attempts, seed);
         rejoin = new Rejoin(self, peers, chain, attempts);

@@ -83,6 +83,9 @@ final class Health {
             return others(
                     state == Status.State.SETUP ? components.setup.waitingFor() : components.restart.waitingFor());
         }
+        if (components.seed.isLostByAll()) {
+            return others(components.seed.waitingFor());
+        }
         // One that is up but has no key is itself waiting, so it is named only when nobody is down.
         boolean allLive = members.stream().allMatch(Status.Peer::live);
         List<String> missing = others(members.stream()
@@ -120,7 +123,7 @@ final class Health {
                     + components.transfer.epoch();
         }
         if (!components.seed.hasSeed()) {
-            return "asking the other members for the seed";
+            return components.seed.detail();
         }
         if (components.history.caughtUp() == null) {
             return "catching up, at epoch " + components.history.currentNumber() + " of "

@@ -6,7 +6,9 @@ import io.nxbft.core.host.Effort;
 import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.ClockReading;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.ReleasedShares;
 import io.nxbft.core.message.SeatTaken;
+import io.nxbft.core.message.ShareHeld;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.message.Stances;
 import io.nxbft.enclave.KeyClaim;
@@ -80,6 +82,10 @@ final class Router {
             components.restart.onPropose(peer, proposal);
         } else if (message instanceof Message.HandedSeed seed) {
             components.seed.onHanded(seed);
+        } else if (message instanceof ReleasedShares released) {
+            components.seed.onReleased(peer, released);
+        } else if (message instanceof ShareHeld held) {
+            components.seed.onShareHeld(peer, held);
         } else if (message instanceof Message.SetupEcho echo && components.inSetup()) {
             components.setup.onEcho(peer, echo);
         } else if (message instanceof Message.SetupShare share && components.inSetup()) {

@@ -35,19 +35,19 @@ final class Ciphers {
         }
     }
 
-    static AsymmetricCipherKeyPair newKeyPair(Platform platform) {
-        return hpke().deriveKeyPair(platform.random(KEY_BYTES));
+    static AsymmetricCipherKeyPair newKeyPair(byte[] entropy) {
+        return hpke().deriveKeyPair(entropy);
     }
 
     static Bytes publicKey(AsymmetricCipherKeyPair pair) {
         return Bytes.copyOf(hpke().serializePublicKey(pair.getPublic()));
     }
 
-    static Bytes encrypt(Bytes recipient, Digest context, byte[] secret, Platform platform) {
+    static Bytes encrypt(Bytes recipient, Digest context, byte[] secret, byte[] entropy) {
         try {
             HPKE hpke = hpke();
             HPKEContextWithEncapsulation sender = hpke.setupBaseS(
-                    hpke.deserializePublicKey(recipient.toArray()), context.toBytes(), newKeyPair(platform));
+                    hpke.deserializePublicKey(recipient.toArray()), context.toBytes(), newKeyPair(entropy));
             return Bytes.copyOf(new Encoder()
                     .raw(sender.getEncapsulation())
                     .raw(sender.seal(NONE, secret))

@@ -43,6 +43,15 @@ public interface Enclave {
     /** Takes a seed that was handed to the current key, if it is the one that the record commits to. */
     void receiveSeed(Bytes handedOver, Certificate epoch);
 
+    /** Gives an operator its share of the seed under a trusted charter, against its claim to the current key. */
+    RecoveryShare takeShare(int revision, KeyClaim own);
+
+    /** Refuses a share unless it was released to the current key, and is the one that its dealing names. */
+    void checkShare(RecoveryShare released);
+
+    /** Takes the seed from a quorum of released shares, if it is the one that the record commits to. */
+    void recoverSeed(List<RecoveryShare> released, Certificate epoch);
+
     /** Trusts the charter of a certificate that follows the newest trusted one. */
     void learn(Certificate change);
 

@@ -24,7 +24,7 @@ final class EnclaveKey {
 
     EnclaveKey(Platform platform) {
         signing = new SigningKey(platform.random(SigningKey.SECRET_BYTES));
-        decryption = Ciphers.newKeyPair(platform);
+        decryption = Ciphers.newKeyPair(platform.random(Ciphers.KEY_BYTES));
         encryptionKey = Ciphers.publicKey(decryption);
         seedShare = platform.random(Seed.BYTES);
     }
@@ -58,7 +58,7 @@ final class EnclaveKey {
     }
 
     SeedShare share(Digest route, Bytes recipient, Platform platform) {
-        Bytes ciphertext = Ciphers.encrypt(recipient, route, seedShare, platform);
+        Bytes ciphertext = Ciphers.encrypt(recipient, route, seedShare, platform.random(Ciphers.KEY_BYTES));
         return new SeedShare(ciphertext, signing.sign(shareDigest(route, ciphertext)));
     }
 

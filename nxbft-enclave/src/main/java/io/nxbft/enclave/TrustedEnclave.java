@@ -11,7 +11,9 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Origin;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -105,7 +107,11 @@ public final class TrustedEnclave implements Enclave {
             RefusedException.unless(claim.use() instanceof KeyClaim.FetchSeed, "the claim does not ask for the seed");
         }
         claim.verify(platform.verifier(), trust.federation(), charter, nowMillis);
-        return Ciphers.encrypt(claim.attestation().encryptionKey(), handOverContext(), seed().secret(), platform);
+        return Ciphers.encrypt(
+                claim.attestation().encryptionKey(),
+                handOverContext(),
+                seed().secret(),
+                platform.random(Ciphers.KEY_BYTES));
     }
 
     @Override
@@ -113,6 +119,31 @@ public final class TrustedEnclave implements Enclave {
         Seed received = new Seed(trust.federation(), key.decrypt(handOverContext(), handedOver));
         requireCommitment(received, certified(epoch));
         seed = received;
+    }
+
+    @Override
+    public RecoveryShare takeShare(int revision, KeyClaim own) {
+        RefusedException.unless(revision >= 0 && revision <= trust.changes().size(), "the charter is not known");
+        Charter charter = trust.charter(revision);
+        RefusedException.unless(charter.rules().protocol() > 1, "a charter of protocol 1 has no shares");
+        // A name alone proves nothing: the host has chosen it, and a seat can pass to another operator.
+        RefusedException.unless(
+                own.attestation().key().equals(key.verifyingKey()) && own.isSigned(trust.federation(), charter),
+                "a share goes only to the operator of its seat");
+        return Shamir.deal(seed(), charter, charter.indexOf(own.member()));
+    }
+
+    @Override
+    public void checkShare(RecoveryShare released) {
+        open(released);
+    }
+
+    @Override
+    public void recoverSeed(List<RecoveryShare> released, Certificate epoch) {
+        Map<Integer, byte[]> bySeat = new HashMap<>();
+        released.forEach(share -> bySeat.put(share.seat(), open(share)));
+        RefusedException.unless(bySeat.size() > 1, "the seed needs a quorum of shares");
+        seed = requireCommitment(new Seed(trust.federation(), Shamir.combine(bySeat)), certified(epoch));
     }
 
     @Override
@@ -205,6 +236,15 @@ public final class TrustedEnclave implements Enclave {
     private static Seed requireCommitment(Seed seed, EpochRecord record) {
         RefusedException.unless(seed.commitment().equals(record.seedCommitment()), "the record names another seed");
         return seed;
+    }
+
+    private byte[] open(RecoveryShare released) {
+        byte[] share = key.decrypt(released.context(trust.federation()), released.content());
+        RefusedException.unless(
+                share.length == Seed.BYTES
+                        && Digest.of(share).equals(released.dealing().get(released.seat())),
+                "the share is not the one that its dealing names");
+        return share;
     }
 
     private Digest handOverContext() {

@@ -1,6 +1,7 @@
 package io.nxbft.core.host;
 
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.ReleasedShares;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
@@ -33,6 +34,9 @@ public final class Effort {
         if (message instanceof Message.CertifiedSnapshot snapshot) {
             return 2 * toCheck(charter)
                     + toCopy((long) Digest.BYTES * snapshot.manifest().chunks().size());
+        }
+        if (message instanceof ReleasedShares released) {
+            return MESSAGE + 8 * SIGNATURE * released.shares().size();
         }
         boolean signedOrAnswered = message instanceof Message.RecordVote
                 || message instanceof Message.SnapshotVote

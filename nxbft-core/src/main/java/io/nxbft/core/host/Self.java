@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What every part of one member's core shares: its identity, its enclave and current key, the time and the outbox. */
 public final class Self {
+    private static final long EVIDENCE_MILLIS = 30_000;
+
     private final Identity identity;
     private final Enclave enclave;
     private final Verifier verifier;
@@ -20,6 +22,7 @@ public final class Self {
     private final MemberClock clock = new MemberClock();
     private Moment now = new Moment(0, 0);
     private Attestation attestation;
+    private long attestedAtMillis;
 
     public Self(Identity identity, Enclave enclave, Verifier verifier) {
         this.identity = identity;
@@ -78,10 +81,19 @@ public final class Self {
     /** Renews the evidence for the same key: on hardware, the operator may have supplied fresh collateral. */
     public void attestAgain() {
         attestation = enclave.attest();
+        attestedAtMillis = nowMillis();
+    }
+
+    /** For a member that waits to be let in: evidence from hardware expires, on Nitro within three hours. */
+    public void keepEvidenceFresh() {
+        if (nowMillis() - attestedAtMillis > EVIDENCE_MILLIS) {
+            attestAgain();
+        }
     }
 
     public void rekey() {
         attestation = enclave.rekey();
+        attestedAtMillis = nowMillis();
     }
 
     public boolean hasKeyIn(EpochRecord record) {

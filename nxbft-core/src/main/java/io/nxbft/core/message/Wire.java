@@ -60,7 +60,9 @@ public final class Wire {
             new Kind(Stances.class, Stances::decode),
             new Kind(SeatTaken.class, SeatTaken::decode),
             new Kind(FailOrders.class, FailOrders::decode),
-            new Kind(ResultReport.class, ResultReport::decode));
+            new Kind(ResultReport.class, ResultReport::decode),
+            new Kind(ReleasedShares.class, ReleasedShares::decode),
+            new Kind(ShareHeld.class, ShareHeld::decode));
 
     private Wire() {}
 

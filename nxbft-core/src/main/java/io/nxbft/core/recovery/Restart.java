@@ -12,6 +12,7 @@ import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.setup.Attempts;
+import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.Proposal;
 import io.nxbft.enclave.RefusedException;
@@ -156,9 +157,22 @@ public final class Restart {
 
     public void repeat() {
         if (attempt != null && attempt.own != null) {
-            self.out().broadcast(new Message.Propose(attempt.own, attempt.proof));
+            self.out().broadcast(new Message.Propose(renew(attempt, attempt.own), attempt.proof));
             ballot.repeat();
         }
+    }
+
+    // The last member may come hours later. Terms, clock and key stay, so all still sign the same record.
+    private Proposal renew(Attempt running, Proposal own) {
+        SigningKey key = self.identity().keyIn(running.base.record().charter());
+        Attestation fresh = self.attestation();
+        if (key == null
+                || fresh.equals(own.attestation())
+                || !fresh.key().equals(own.attestation().key())) {
+            return own;
+        }
+        running.own = Proposal.sign(own.terms(), own.clock(), fresh, self.name(), key);
+        return running.own;
     }
 
     /** The members whose proposal, or else whose signature, is missing. */

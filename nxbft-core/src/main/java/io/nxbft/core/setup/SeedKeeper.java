@@ -2,39 +2,59 @@ package io.nxbft.core.setup;
 
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Effect;
+import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
+import io.nxbft.core.message.ReleasedShares;
+import io.nxbft.core.message.ShareHeld;
+import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.KeyClaim;
+import io.nxbft.enclave.RecoveryShare;
 import io.nxbft.enclave.RefusedException;
+import io.nxbft.enclave.ShareRelease;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Certificate;
+import io.nxbft.internal.federation.Origin;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 
-/** Gets the right seed into the enclave: from this member's own disk if it can, else from a peer's enclave. */
+/** Gets the right seed into the enclave: from this member's seal if it can, else from a peer's enclave, and else from the
+ * shares of a quorum of operators.
+ */
 public final class SeedKeeper {
     private static final String BLOB = "seed-";
     private static final int MAX_SEALED_BYTES = 1 << 30;
 
     // Any earlier attempt at setup can still turn out to be certified.
-    private static final int KEPT_IN_SETUP = 1024;
+    static final int KEPT_IN_SETUP = 1024;
     private static final int KEPT_LATER = 4;
+    private static final String FINDING = "seed-lost";
+    private static final long ASKING_MILLIS = 8 * Peers.BEAT_MILLIS;
+    private static final long PATIENCE_MILLIS = 10_000;
 
     private final Self self;
+    private final Peers peers;
     private final Chain chain;
+    private final OwnShares own;
+    private final ShareCollector collector;
     private final NavigableMap<Long, Bytes> sealed;
     private final Map<String, Long> servedAtMillis = new HashMap<>();
     private Digest held = Digest.ZERO;
     private Digest searched = Digest.ZERO;
     private int revision;
+    private long hopefulAtMillis;
 
-    public SeedKeeper(Self self, Chain chain, Stored stored) {
+    public SeedKeeper(Self self, Peers peers, Chain chain, Stored stored) {
+        this.peers = peers;
+        this.own = new OwnShares(self, chain, stored);
+        this.collector = new ShareCollector(self, chain, own);
         this.self = self;
         this.chain = chain;
         this.sealed = stored.numbered(BLOB, in -> Bytes.decode(in, MAX_SEALED_BYTES));
@@ -46,9 +66,39 @@ public final class SeedKeeper {
         return newest != null && newest.record().seedCommitment().equals(held);
     }
 
-    /** Seals the seed that the enclave holds. */
+    /** Whether this member lacks the seed, and so does every other that it hears. */
+    public boolean isLostByAll() {
+        List<String> live = peers.live(any -> true);
+        return chain.newest() != null
+                && !hasSeed()
+                && !live.isEmpty()
+                && live.stream()
+                        .allMatch(peer -> servedAtMillis.containsKey(peer)
+                                && self.nowMillis() - servedAtMillis.get(peer) < ASKING_MILLIS);
+    }
+
+    /** The members whose shares are missing. */
+    public List<String> waitingFor() {
+        return collector.waitingFor(searched);
+    }
+
+    public String detail() {
+        return isLostByAll()
+                ? "no member that this one hears has the seed, and "
+                        + (hasShares() ? collector.progress(searched) : "protocol 1 has no shares of it")
+                : "asking the other members for the seed";
+    }
+
+    /** Puts on disk what can bring back the seed that the enclave holds: this operator's share, and a seal. */
     void keep(long number, Digest commitment) {
         held = commitment;
+        own.takeMissing(commitment);
+        if (chain.lineage().founding().policy().platform() != AttestationPolicy.Kind.NITRO) {
+            seal(number);
+        }
+    }
+
+    private void seal(long number) {
         Bytes blob = self.enclave().seal();
         sealed.put(number, blob);
         self.out().store(BLOB + number, blob);
@@ -73,7 +123,13 @@ public final class SeedKeeper {
         if (!hasSeed() && !searched.equals(newest.record().seedCommitment())) {
             searched = newest.record().seedCommitment();
             unseal();
+            if (hasSeed()) {
+                own.takeMissing(held);
+            }
             repeat();
+        }
+        if (newest.record().origin().kind() != Origin.Kind.SETUP) {
+            own.keepOnly(newest.record().seedCommitment());
         }
     }
 
@@ -91,23 +147,42 @@ public final class SeedKeeper {
     }
 
     public void repeat() {
-        if (chain.newest() != null && !hasSeed()) {
-            KeyClaim claim =
-                    self.claim(new KeyClaim.FetchSeed(), chain.lineage().newest());
-            if (claim != null) {
-                self.out().broadcast(new Message.Claim(claim));
+        Certificate newest = chain.newest();
+        if (newest == null) {
+            return;
+        }
+        if (!hasSeed() || !self.hasKeyIn(newest.record())) {
+            self.keepEvidenceFresh();
+        }
+        KeyClaim claim = hasSeed()
+                ? null
+                : self.claim(new KeyClaim.FetchSeed(), chain.lineage().newest());
+        if (claim != null) {
+            self.out().broadcast(new Message.Claim(claim));
+            // Its own share is of use only beside others, which come from members that lack the seed too.
+            if (collector.hasAnswers() && !collector.hasAnswered(self.name(), searched)) {
+                onFetch(self.name(), claim);
             }
         }
+        if (hasSeed()) {
+            own.retireOlder(held);
+        }
+        collector.report();
+        reportLoss();
     }
 
     public void onFetch(String peer, KeyClaim claim) {
         Long last = servedAtMillis.get(peer);
-        if (!hasSeed() || (last != null && self.nowMillis() - last < Peers.BEAT_MILLIS / 2)) {
+        if (chain.newest() == null || (last != null && self.nowMillis() - last < Peers.BEAT_MILLIS / 2)) {
             return;
         }
         servedAtMillis.put(peer, self.nowMillis());
         try {
-            self.out().send(peer, new Message.HandedSeed(self.enclave().handOverSeed(claim, self.wallMillis())));
+            if (hasSeed()) {
+                self.out().send(peer, new Message.HandedSeed(self.enclave().handOverSeed(claim, self.wallMillis())));
+            } else if (claim.use() instanceof KeyClaim.FetchSeed) {
+                release(peer, claim);
+            }
         } catch (RefusedException e) {
             self.out().warn(peer + " does not get the seed: " + e.getMessage());
         }
@@ -120,11 +195,76 @@ public final class SeedKeeper {
         }
         try {
             self.enclave().receiveSeed(handed.ciphertext(), newest);
-            self.out().mark(Mark.SEED_RECEIVED);
-            keep(newest.number(), newest.record().seedCommitment());
         } catch (RefusedException e) {
             // An invented seed, or one for a key that this member has since destroyed. It asks again.
             self.out().mark(Mark.SEED_REFUSED);
+            return;
         }
+        gained(newest, Mark.SEED_RECEIVED);
+    }
+
+    public void onReleased(String peer, ReleasedShares released) {
+        Certificate newest = chain.newest();
+        if (newest != null
+                && collector.add(peer, released, newest.record().seedCommitment())
+                && !hasSeed()
+                && collector.recover(newest)) {
+            self.out().inform("the operators' shares have given the seed back");
+            gained(newest, Mark.SEED_RECOVERED);
+        }
+    }
+
+    public void onShareHeld(String peer, ShareHeld said) {
+        own.onHeld(peer, said);
+    }
+
+    // This host answers for its own operator's share, so it checks the evidence itself, and by its own time.
+    private void release(String member, KeyClaim claim) {
+        List<RecoveryShare> shares = own.of(searched);
+        if (shares.isEmpty()) {
+            return;
+        }
+        claim.verify(self.verifier(), self.federation(), chain.lineage().newest(), self.wallMillis());
+        Attestation recipient = claim.attestation();
+        ReleasedShares released = new ReleasedShares(
+                recipient.key(),
+                searched,
+                shares.stream()
+                        .map(share -> ShareRelease.encrypt(share, self.federation(), recipient))
+                        .toList());
+        if (member.equals(self.name())) {
+            onReleased(member, released);
+        } else {
+            self.out().send(member, released);
+        }
+    }
+
+    private void gained(Certificate newest, Mark how) {
+        self.out().mark(how);
+        keep(newest.number(), newest.record().seedCommitment());
+        collector.review(held);
+    }
+
+    private boolean hasShares() {
+        return chain.lineage().newest().rules().protocol() > 1;
+    }
+
+    private void reportLoss() {
+        if (!isLostByAll()) {
+            hopefulAtMillis = self.nowMillis();
+        }
+        if (self.nowMillis() - hopefulAtMillis < PATIENCE_MILLIS) {
+            self.out().clear(FINDING);
+            return;
+        }
+        String first = hasShares()
+                ? "Start the other members with their data folders, or restore those from backups, and read the logs for a refused attestation."
+                : "Start one member with the enclave code and the firmware that sealed its seed.";
+        self.out()
+                .raise(Finding.unready(
+                        FINDING,
+                        Finding.Cause.RECOVERY,
+                        detail(),
+                        first + " If that cannot be done, found a new federation from a backup."));
     }
 }

@@ -19,7 +19,10 @@ public enum Call {
     SIGN,
     TOSS,
     REVEAL_BY_RECORD,
-    REVEAL_BY_PROPOSALS;
+    REVEAL_BY_PROPOSALS,
+    TAKE_SHARE,
+    CHECK_SHARE,
+    RECOVER_SEED;
 
     /** The first byte of a reply. */
     public enum Answer {

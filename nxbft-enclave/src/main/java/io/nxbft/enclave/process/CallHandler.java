@@ -3,6 +3,7 @@ package io.nxbft.enclave.process;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.Proposal;
+import io.nxbft.enclave.RecoveryShare;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.SeedShare;
 import io.nxbft.enclave.Stamp;
@@ -72,6 +73,20 @@ final class CallHandler {
                 Certificate epoch = certificate(in);
                 Bytes handedOver = Bytes.decode(in, Frames.MAX_BYTES);
                 yield out -> enclave.receiveSeed(handedOver, epoch);
+            }
+            case TAKE_SHARE -> {
+                int revision = in.varint();
+                KeyClaim own = KeyClaim.decode(in);
+                yield out -> out.put(enclave.takeShare(revision, own));
+            }
+            case CHECK_SHARE -> {
+                RecoveryShare released = RecoveryShare.decode(in);
+                yield out -> enclave.checkShare(released);
+            }
+            case RECOVER_SEED -> {
+                Certificate epoch = certificate(in);
+                List<RecoveryShare> released = in.list(Charter.MAX_MEMBERS, RecoveryShare::decode);
+                yield out -> enclave.recoverSeed(released, epoch);
             }
             case LEARN -> {
                 Certificate change = certificate(in);

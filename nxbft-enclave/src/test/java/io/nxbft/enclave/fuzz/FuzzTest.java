@@ -34,7 +34,7 @@ class FuzzTest {
     @Test
     void theProtocolOnlyAnswersRefusesOrEnds() throws IOException {
         List<byte[]> seeds = ProtocolFuzzer.seeds();
-        assertThat(ProtocolFuzzer.answers(seeds.get(0))).hasSize(16).containsOnly(Call.Answer.DONE);
+        assertThat(ProtocolFuzzer.answers(seeds.get(0))).hasSize(19).containsOnly(Call.Answer.DONE);
         run("ProtocolFuzzer", seeds, 400, ProtocolFuzzer::fuzzerTestOneInput);
     }
 

@@ -4,8 +4,10 @@ import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.Proposal;
+import io.nxbft.enclave.RecoveryShare;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.SeedShare;
+import io.nxbft.enclave.ShareRelease;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.Stamp;
 import io.nxbft.enclave.TrustedEnclave;
@@ -20,6 +22,7 @@ import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Rules;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -37,7 +40,8 @@ import java.util.stream.Stream;
  * <p>The enclave's randomness is seeded here, so that the recorded session holds certificates that it accepts.
  */
 public final class ProtocolFuzzer {
-    private static final Founders FOUNDERS = new Founders(AttestationPolicy.SOFTWARE);
+    private static final Founders FOUNDERS =
+            new Founders(AttestationPolicy.SOFTWARE, Rules.DEFAULT.with(Rules.Ordering.WAVES));
 
     private ProtocolFuzzer() {}
 
@@ -50,7 +54,11 @@ public final class ProtocolFuzzer {
                 .toList();
         Certificate first = FOUNDERS.setUp(all, 1, 0);
         all.forEach(enclave -> enclave.enter(first));
-        Charter changed = Founders.charter(1, AttestationPolicy.SOFTWARE, Founders.NAMES);
+        Charter changed = Founders.charter(
+                1,
+                AttestationPolicy.SOFTWARE,
+                Founders.NAMES,
+                FOUNDERS.charter().rules());
         Certificate second = Founders.certify(
                 Founders.after(first.record(), 2, changed, first.record().enclaveKeys()), "a", "b");
         KeyClaim fetch =
@@ -61,6 +69,10 @@ public final class ProtocolFuzzer {
                 .toList();
         List<Stamp> lastRound =
                 all.stream().map(enclave -> enclave.sign(4, Digest.ZERO)).toList();
+        List<RecoveryShare> released = Stream.of(1, 2)
+                .map(seat -> all.get(seat).takeShare(0, claims.get(seat)))
+                .map(share -> ShareRelease.encrypt(share, FOUNDERS.charter().digest(), fetch.attestation()))
+                .toList();
         List<byte[]> requests = Stream.of(
                         Frames.begin(Call.ATTEST),
                         Frames.begin(Call.SHARE_SEED).list(claims).i64(0),
@@ -75,6 +87,9 @@ public final class ProtocolFuzzer {
                         Frames.begin(Call.RECEIVE_SEED)
                                 .optional(null)
                                 .put(all.get(1).handOverSeed(fetch, 0)),
+                        Frames.begin(Call.TAKE_SHARE).varint(0).put(fetch),
+                        Frames.begin(Call.CHECK_SHARE).put(released.get(0)),
+                        Frames.begin(Call.RECOVER_SEED).optional(null).list(released),
                         Frames.begin(Call.REVEAL_BY_RECORD)
                                 .optional(null)
                                 .put(second)

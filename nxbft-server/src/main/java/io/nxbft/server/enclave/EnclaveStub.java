@@ -4,6 +4,7 @@ import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.Proposal;
+import io.nxbft.enclave.RecoveryShare;
 import io.nxbft.enclave.RefusedException;
 import io.nxbft.enclave.SeedShare;
 import io.nxbft.enclave.Stamp;
@@ -93,6 +94,21 @@ final class EnclaveStub implements Enclave, AutoCloseable {
     @Override
     public void receiveSeed(Bytes handedOver, Certificate epoch) {
         send(begin(Call.RECEIVE_SEED, epoch).put(handedOver));
+    }
+
+    @Override
+    public RecoveryShare takeShare(int revision, KeyClaim own) {
+        return call(Frames.begin(Call.TAKE_SHARE).varint(revision).put(own), RecoveryShare::decode);
+    }
+
+    @Override
+    public void checkShare(RecoveryShare released) {
+        send(Frames.begin(Call.CHECK_SHARE).put(released));
+    }
+
+    @Override
+    public void recoverSeed(List<RecoveryShare> released, Certificate epoch) {
+        send(begin(Call.RECOVER_SEED, epoch).list(released));
     }
 
     @Override

@@ -17,9 +17,11 @@ public final class StatusJson {
 
     /** What the platform does and does not protect against. */
     public static String enclaveNote(AttestationPolicy.Kind platform) {
-        return platform == AttestationPolicy.Kind.SOFTWARE
-                ? "the software enclave does not stop a hostile operator"
-                : "the SGX path has been tested on recorded quotes, but not run on hardware";
+        return switch (platform) {
+            case SOFTWARE -> "the software enclave does not stop a hostile operator";
+            case SGX -> "the SGX path has been tested on recorded quotes, but not run on hardware";
+            case NITRO -> "the Nitro path has been tested on recorded documents, but not run on hardware";
+        };
     }
 
     static Map<String, Object> status(String member, String fingerprint, Readings readings) {

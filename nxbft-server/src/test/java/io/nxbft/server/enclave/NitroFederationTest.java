@@ -18,11 +18,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,7 +34,7 @@ class NitroFederationTest {
     private static final List<String> ENCLAVE =
             JavaLauncher.launch(NitroMain.class).command();
 
-    private final Deque<AutoCloseable> open = new ArrayDeque<>();
+    private final Deque<AutoCloseable> open = new ConcurrentLinkedDeque<>();
     private final Replica[] replicas = new Replica[3];
 
     @TempDir
@@ -59,7 +60,7 @@ class NitroFederationTest {
         for (int i = 0; i < 3; i++) {
             federation.configure(i, "[enclave]\ncommand = " + Section.quote(nitro.boot("enclave-" + i, ENCLAVE)));
         }
-        IntStream.range(0, 3).forEach(this::start);
+        IntStream.range(0, 3).parallel().forEach(this::start);
         NxbftClient client =
                 NxbftClient.builder(federation.client()).timeout(PATIENCE).connect();
         open.push(client);
@@ -76,6 +77,11 @@ class NitroFederationTest {
         start(2);
         assertThat(replicas[2].awaitActive(PATIENCE)).isTrue();
         assertThat(store.add("count", 1)).isEqualTo(2);
+
+        // No enclave is left that knows the seed.
+        Stream.of(replicas).forEach(Replica::close);
+        IntStream.range(0, 3).parallel().forEach(this::start);
+        assertThat(store.add("count", 1)).isEqualTo(3);
 
         Path document = federation.replica(2).resolve("data").resolve(Enclaves.DOCUMENT_FILE);
         assertThat(TestModule.policy().measurements())

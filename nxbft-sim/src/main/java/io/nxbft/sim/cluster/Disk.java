@@ -153,6 +153,20 @@ public final class Disk {
         }
     }
 
+    /** What a microcode update does: the sealed seeds are all there, and none opens. */
+    public void breakSeals() {
+        blobs.replaceAll((name, content) -> {
+            byte[] broken = content.clone();
+            broken[broken.length - 1] += (byte) (name.startsWith("seed-") ? 1 : 0);
+            return broken;
+        });
+    }
+
+    /** How many shares of the seed it holds. */
+    public long shareCount() {
+        return blobs.keySet().stream().filter(name -> name.startsWith("share-")).count();
+    }
+
     public void flipBitInSnapshot(Dice dice) {
         snapshots.replaceAll((epoch, content) -> {
             byte[] damaged = content.clone();
