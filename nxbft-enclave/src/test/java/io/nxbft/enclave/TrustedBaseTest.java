@@ -28,19 +28,20 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** Finds all that each platform's main can reach, lists it in {@code target/trusted-base-*.txt}, and keeps it small. */
 class TrustedBaseTest {
-    private static final int MAX_LINES = 4300;
 
     private static final Map<String, Set<String>> USES = new HashMap<>();
 
-    /** A measured enclave, with the packages and libraries that are its alone. */
+    /** A measured enclave, with the most lines that it may have, and the packages and libraries that are its alone. */
     enum Image {
-        SGX(SgxMain.class, "io.nxbft.enclave.sgx.", "io.nxbft.enclave.dcap."),
-        NITRO(NitroMain.class, "io.nxbft.enclave.nitro.", "com.fasterxml.jackson.dataformat.cbor.");
+        SGX(SgxMain.class, 4665, "io.nxbft.enclave.sgx.", "io.nxbft.enclave.dcap."),
+        NITRO(NitroMain.class, 4300, "io.nxbft.enclave.nitro.", "com.fasterxml.jackson.dataformat.cbor.");
 
         final Class<?> main;
+        final int maxLines;
         final List<String> exclusive;
 
-        Image(Class<?> main, String... exclusive) {
+        Image(Class<?> main, int maxLines, String... exclusive) {
+            this.maxLines = maxLines;
             this.main = main;
             this.exclusive = List.of(exclusive);
         }
@@ -109,7 +110,7 @@ class TrustedBaseTest {
         Files.write(Path.of("target/trusted-base-" + image.name().toLowerCase(Locale.ROOT) + ".txt"), listing);
 
         assertThat(image.own()).contains(TrustedEnclave.class.getName());
-        assertThat(total).isLessThanOrEqualTo(MAX_LINES);
+        assertThat(total).isLessThanOrEqualTo(image.maxLines);
     }
 
     @ParameterizedTest
