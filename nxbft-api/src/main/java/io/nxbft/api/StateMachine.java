@@ -19,7 +19,8 @@ public interface StateMachine {
      *
      * <p>An exception becomes the command's reply, and changes made before it stay. Throw {@link
      * CommandFailedException} to choose the message. Of any other exception the caller learns only the class, since its
-     * message can differ between replicas.
+     * message can differ between replicas. An error of the JVM, such as running out of memory, is no reply: the replica
+     * stops executing, and names the command to its operator.
      *
      * @param command a read-only view, valid until this call returns
      * @param context the caller, the position and the agreed time, valid until this call returns

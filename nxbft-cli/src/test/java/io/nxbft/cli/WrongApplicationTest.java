@@ -111,7 +111,8 @@ class WrongApplicationTest {
                 .hasCauseInstanceOf(NotExecutedException.class)
                 .hasMessageContaining("NoClassDefFoundError");
         beside.join();
-        assertThatThrownBy(() -> client.readStale(bytes("allocate")).join()).hasMessageEndingWith("the application threw java.lang.OutOfMemoryError");
+        assertThatThrownBy(() -> client.readStale(bytes("allocate")).join())
+                .hasMessageEndingWith("the application threw java.lang.OutOfMemoryError");
 
         awaitCount(count());
         assertThat(get(0, "/metrics"))
