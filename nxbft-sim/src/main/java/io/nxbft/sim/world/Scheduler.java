@@ -11,22 +11,33 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Virtual time. Tasks run one at a time, by their time and then in the order in which they were given. */
+/**
+ * Virtual time. Tasks run one at a time, by their time and then in the order in which they were given. The simulator counts in
+ * milliseconds. A model of costs needs nanoseconds, since a signature takes far less than one.
+ */
 public final class Scheduler {
     /** What a true clock shows when a run begins. */
     public static final long START_WALL_MILLIS = 1_800_000_000_000L;
 
     private static final long MAX_TASKS = 10_000_000;
+    private static final long MILLI_NANOS = 1_000_000;
 
     // Most tasks share their millisecond with others, so only the moments are sorted.
     private final NavigableMap<Long, Deque<Runnable>> tasks = new TreeMap<>();
     private final Dice dice;
     private final @Nullable Consumer<String> trace;
     private final SignatureMemo signatures = new SignatureMemo();
-    private long nowMillis;
+    private final long maxTasks;
+    private long nowNanos;
     private long given;
 
     public Scheduler(long seed, @Nullable Consumer<String> trace) {
+        this(seed, trace, MAX_TASKS);
+    }
+
+    /** A run that is given more tasks than {@code maxTasks} counts as busy without end. */
+    public Scheduler(long seed, @Nullable Consumer<String> trace, long maxTasks) {
+        this.maxTasks = maxTasks;
         this.dice = new Dice(seed);
         this.trace = trace;
     }
@@ -41,17 +52,26 @@ public final class Scheduler {
     }
 
     public long nowMillis() {
-        return nowMillis;
+        return nowNanos / MILLI_NANOS;
+    }
+
+    public long nowNanos() {
+        return nowNanos;
     }
 
     public long wallMillis() {
-        return START_WALL_MILLIS + nowMillis;
+        return START_WALL_MILLIS + nowMillis();
     }
 
     public void after(long millis, Runnable action) {
-        Violation.unless(given < MAX_TASKS, () -> "the run is busy without end");
+        atNanos(nanosAfter(millis), action);
+    }
+
+    /** Runs the action at a moment, or next if that has passed. */
+    public void atNanos(long nanos, Runnable action) {
+        Violation.unless(given < maxTasks, () -> "the run is busy without end");
         given++;
-        tasks.computeIfAbsent(nowMillis + Math.max(0, millis), unused -> new ArrayDeque<>(4))
+        tasks.computeIfAbsent(Math.max(nanos, nowNanos), unused -> new ArrayDeque<>(4))
                 .add(action);
     }
 
@@ -68,6 +88,10 @@ public final class Scheduler {
         runUntil(() -> false, millis);
     }
 
+    public void runForNanos(long nanos) {
+        signatures.during(() -> runTasks(() -> false, nowNanos + nanos));
+    }
+
     /** Fails the run with the complaint unless the condition comes to hold in time. */
     public void runUntil(BooleanSupplier condition, long limitMillis, Supplier<String> complaint) {
         Violation.unless(runUntil(condition, limitMillis), () -> "after " + limitMillis + " ms " + complaint.get());
@@ -75,28 +99,33 @@ public final class Scheduler {
 
     /** Returns whether the condition came to hold in time. It is tested whenever the time is about to move. */
     public boolean runUntil(BooleanSupplier condition, long limitMillis) {
-        return signatures.during(() -> runTasks(condition, nowMillis + limitMillis));
+        return signatures.during(() -> runTasks(condition, nanosAfter(limitMillis)));
     }
 
-    private boolean runTasks(BooleanSupplier condition, long endMillis) {
+    // It saturates, so that a wait without end does not wrap into the past.
+    private long nanosAfter(long millis) {
+        return nowNanos + MILLI_NANOS * Math.max(0, Math.min(millis, (Long.MAX_VALUE - nowNanos) / MILLI_NANOS));
+    }
+
+    private boolean runTasks(BooleanSupplier condition, long endNanos) {
         while (!condition.getAsBoolean()) {
-            if (tasks.isEmpty() || tasks.firstKey() > endMillis) {
-                nowMillis = endMillis;
+            if (tasks.isEmpty() || tasks.firstKey() > endNanos) {
+                nowNanos = endNanos;
                 return false;
             }
-            nowMillis = tasks.firstKey();
+            nowNanos = tasks.firstKey();
             Deque<Runnable> due = tasks.firstEntry().getValue();
             while (!due.isEmpty()) {
                 due.remove().run();
             }
-            tasks.remove(nowMillis);
+            tasks.remove(nowNanos);
         }
         return true;
     }
 
     public void trace(Supplier<String> line) {
         if (trace != null) {
-            trace.accept(String.format(Locale.ROOT, "%7d  %s", nowMillis, line.get()));
+            trace.accept(String.format(Locale.ROOT, "%7d  %s", nowMillis(), line.get()));
         }
     }
 }
