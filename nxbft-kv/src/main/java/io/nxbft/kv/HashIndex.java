@@ -26,6 +26,10 @@ final class HashIndex {
     private final long[] hashes = new long[LooksAhead.MAX_COMMANDS];
     private final int[] candidates = new int[hashes.length];
     private final byte[][] entries = new byte[hashes.length][];
+    private final byte[][] warmedKeys = new byte[hashes.length][];
+    private int warmedCount;
+    private int nextWarmed;
+
     // Keeps the compiler from dropping reads whose only purpose is the cache.
     @SuppressWarnings("UnusedVariable")
     private int touched;
@@ -38,6 +42,14 @@ final class HashIndex {
     }
 
     long hash(byte[] key) {
+        // Commands run in the order in which they were looked at, so the next key is usually hashed already.
+        if (nextWarmed < warmedCount && Arrays.equals(key, warmedKeys[nextWarmed])) {
+            return hashes[nextWarmed++];
+        }
+        return compute(key);
+    }
+
+    private long compute(byte[] key) {
         sipHash.update(key, 0, key.length);
         return sipHash.doFinal();
     }
@@ -45,8 +57,8 @@ final class HashIndex {
     /** The key's slot, or -1. */
     int find(long hash, byte[] key) {
         long[] table = tables[tableOf(hash)];
-        for (int at = (int) hash & (table.length - 1); table[at] != 0; at = (at + 1) & (table.length - 1)) {
-            if (hashIn(table[at]) == (int) hash && Entry.compareKey(slots.get(slotIn(table[at])), key) == 0) {
+        for (int at = probe(table, hash, (int) hash); table[at] != 0; at = probe(table, hash, at + 1)) {
+            if (Entry.compareKey(slots.get(slotIn(table[at])), key) == 0) {
                 return slotIn(table[at]);
             }
         }
@@ -55,19 +67,24 @@ final class HashIndex {
 
     /** Brings the commands' entries into the cache. Each loop does one step for all, so that their misses overlap. */
     void warm(List<ByteBuffer> commands) {
+        warmedCount = 0;
         int count = 0;
         for (ByteBuffer command : commands) {
             byte[] key = KvCommand.peekKey(command);
             if (key.length > 0) {
-                hashes[count++] = hash(key);
+                warmedKeys[count] = key;
+                hashes[count++] = compute(key);
             }
         }
+        warmedCount = count;
+        nextWarmed = 0;
         for (int i = 0; i < count; i++) {
             long[] table = tables[tableOf(hashes[i])];
             touched += (int) table[(int) hashes[i] & (table.length - 1)];
         }
         for (int i = 0; i < count; i++) {
-            candidates[i] = candidate(hashes[i]);
+            long[] table = tables[tableOf(hashes[i])];
+            candidates[i] = slotIn(table[probe(table, hashes[i], (int) hashes[i])]);
         }
         for (int i = 0; i < count; i++) {
             entries[i] = candidates[i] < 0 ? NOTHING : slots.get(candidates[i]);
@@ -79,13 +96,13 @@ final class HashIndex {
         }
     }
 
-    private int candidate(long hash) {
-        long[] table = tables[tableOf(hash)];
-        int at = (int) hash & (table.length - 1);
+    /** The first cell from some place on that has this hash or is empty. */
+    private static int probe(long[] table, long hash, int from) {
+        int at = from & (table.length - 1);
         while (table[at] != 0 && hashIn(table[at]) != (int) hash) {
             at = (at + 1) & (table.length - 1);
         }
-        return slotIn(table[at]);
+        return at;
     }
 
     void add(long hash, int slot) {

@@ -132,11 +132,15 @@ public final class Chain {
     /** Keeps the new ones up to the first that is not valid, so that checking them is never wasted for long. */
     void addAll(List<Certificate> answer) {
         for (Certificate certificate : answer) {
-            if (isForeign(certificate.record().seedCommitment())
-                    || (isNew(certificate) && !lineage.certifies(certificate))) {
+            if (isForeign(certificate.record().seedCommitment())) {
                 return;
             }
-            add(certificate);
+            if (isNew(certificate)) {
+                if (!keepIfCertified(certificate)) {
+                    return;
+                }
+                out.store(BLOB + certificate.number(), certificate);
+            }
         }
     }
 
@@ -148,7 +152,11 @@ public final class Chain {
     }
 
     private boolean accept(Certificate certificate) {
-        if (!isNew(certificate) || !lineage.certifies(certificate)) {
+        return isNew(certificate) && keepIfCertified(certificate);
+    }
+
+    private boolean keepIfCertified(Certificate certificate) {
+        if (!lineage.certifies(certificate)) {
             return false;
         }
         Certificate known = certificates.get(certificate.number());
