@@ -3,8 +3,8 @@ package io.nxbft.lab;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.lab.paper.Chart;
 import io.nxbft.lab.paper.Estimate;
-import io.nxbft.lab.paper.Plot;
 import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -23,7 +23,7 @@ final class PlotCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Plot plot = new Plot("Latency against throughput", "replies a second", "latency, ms", true);
+        Chart plot = new Chart("Latency against throughput", "replies a second", "latency, ms", true);
         for (Path file : files) {
             JsonNode run = new ObjectMapper().readTree(TextFiles.read(file));
             if (run.path("sweep").isEmpty()) {

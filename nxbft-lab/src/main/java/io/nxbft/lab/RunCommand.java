@@ -13,7 +13,7 @@ import io.nxbft.lab.library.JraftSystem;
 import io.nxbft.lab.library.RatisSystem;
 import io.nxbft.lab.real.LabFederation;
 import io.nxbft.lab.real.RunningSystem;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.lab.wan.Isolation;
 import io.nxbft.lab.wan.Links;
 import io.nxbft.lab.wan.Namespaces;
@@ -146,7 +146,8 @@ final class RunCommand implements Callable<Integer> {
     }
 
     private LoadOptions.Result measure(Links links) throws InterruptedException {
-        Subject subject = new Subject(Subject.Algorithm.valueOf(system.name()), bench.ordering, paperParameters);
+        ProtocolChoice subject =
+                new ProtocolChoice(ProtocolChoice.Algorithm.valueOf(system.name()), bench.ordering, paperParameters);
         try (Namespaces network = namespaces ? new Namespaces(load.replicas) : null;
                 LabFederation federation = network == null && rttMillis == 0
                         ? LabFederation.onLoopback(subject, bench, load)

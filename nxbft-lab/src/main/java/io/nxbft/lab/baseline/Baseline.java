@@ -24,10 +24,10 @@ import java.util.function.Function;
 
 /** A leader-based protocol on NxBFT's hosts. As in its paper, a member that has crashed never comes back. */
 public abstract class Baseline implements Protocol {
-    protected final Seat seat;
-    protected final Requests requests;
-    protected final Payloads payloads;
-    protected final Chronicle chronicle;
+    protected final MemberContext self;
+    protected final OpenRequests requests;
+    protected final PayloadStore payloads;
+    protected final ExecutionFeed feed;
     private final Settings settings;
     private boolean started;
     private long beatAtMillis;
@@ -38,10 +38,10 @@ public abstract class Baseline implements Protocol {
             throw new ConfigurationException("this protocol has no recovery; start it on an empty data folder");
         }
         this.settings = settings;
-        this.seat = new Seat(identity);
-        this.requests = new Requests(seat, settings);
-        this.payloads = new Payloads(seat, settings);
-        this.chronicle = new Chronicle(seat, requests, payloads);
+        this.self = new MemberContext(identity);
+        this.requests = new OpenRequests(self, settings);
+        this.payloads = new PayloadStore(self, settings);
+        this.feed = new ExecutionFeed(self, requests, payloads);
     }
 
     /** Takes a peer's note, and may throw {@link MalformedException}. */
@@ -57,33 +57,35 @@ public abstract class Baseline implements Protocol {
 
     @Override
     public final List<Effect> step(Moment now, List<Event> events) {
-        seat.setTime(now);
+        self.setTime(now);
         if (!started) {
             started = true;
-            List<Member> peers = new ArrayList<>(seat.lineage().founding().members());
-            peers.remove(seat.number());
-            seat.out().add(new Effect.Meet(seat.lineage(), null, peers));
+            List<Member> peers = new ArrayList<>(self.lineage().founding().members());
+            peers.remove(self.number());
+            self.out().add(new Effect.Meet(self.lineage(), null, peers));
         }
         events.forEach(this::accept);
-        if (seat.nowMillis() >= beatAtMillis) {
-            beatAtMillis = seat.nowMillis() + Peers.BEAT_MILLIS;
+        if (self.nowMillis() >= beatAtMillis) {
+            beatAtMillis = self.nowMillis() + Peers.BEAT_MILLIS;
             payloads.beat();
             beat();
         }
         dueAtMillis = Long.MAX_VALUE;
         advance();
-        return seat.out().drain();
+        return self.out().drain();
     }
 
     /** A note as it arrives: as an object in a simulation, and as bytes from a socket. */
     protected static Encodable read(Encodable note, Class<?> notes, Function<Decoder, Encodable> reader) {
-        return notes.isInstance(note) || note instanceof Payloads.Fetch ? note : Decoder.whole(note.toBytes(), reader);
+        return notes.isInstance(note) || note instanceof PayloadStore.Fetch
+                ? note
+                : Decoder.whole(note.toBytes(), reader);
     }
 
     /** Whether that time has come. If not, the member is woken then. */
     protected final boolean isDue(long atMillis) {
-        dueAtMillis = atMillis > seat.nowMillis() ? Math.min(dueAtMillis, atMillis) : dueAtMillis;
-        return atMillis <= seat.nowMillis();
+        dueAtMillis = atMillis > self.nowMillis() ? Math.min(dueAtMillis, atMillis) : dueAtMillis;
+        return atMillis <= self.nowMillis();
     }
 
     /** The pacing that NxBFT has too: a block waits for a minimum batch, but only for so long. */
@@ -94,7 +96,7 @@ public abstract class Baseline implements Protocol {
 
     /** How many signatures this member has checked. */
     public final long checks() {
-        return seat.checks();
+        return self.checks();
     }
 
     @Override
@@ -104,7 +106,7 @@ public abstract class Baseline implements Protocol {
 
     @Override
     public final Status.State state() {
-        return seat.connected().size() + 1 >= seat.quorum() ? Status.State.ACTIVE : Status.State.STALLED;
+        return self.connected().size() + 1 >= self.quorum() ? Status.State.ACTIVE : Status.State.STALLED;
     }
 
     @Override
@@ -119,22 +121,22 @@ public abstract class Baseline implements Protocol {
 
     @Override
     public final long count(Mark mark) {
-        return seat.out().count(mark);
+        return self.out().count(mark);
     }
 
     private void accept(Event event) {
         if (event instanceof Event.Received received) {
-            onMessage(seat.numberOf(received.peer()), received.message());
+            onMessage(self.numberOf(received.peer()), received.message());
         } else if (event instanceof Event.Submitted submitted) {
             requests.submit(submitted.submission());
         } else if (event instanceof Event.Synced synced) {
-            seat.out().synced(synced.ticket());
+            self.out().synced(synced.ticket());
         } else if (event instanceof Event.Connected link) {
-            seat.connected().add(seat.numberOf(link.peer()));
+            self.connected().add(self.numberOf(link.peer()));
         } else if (event instanceof Event.Disconnected link) {
-            seat.connected().remove(seat.numberOf(link.peer()));
+            self.connected().remove(self.numberOf(link.peer()));
         } else if (event instanceof Event.SnapshotWritten written) {
-            chronicle.onSnapshot(written.manifest().epoch());
+            feed.onSnapshot(written.manifest().epoch());
         }
     }
 
@@ -145,7 +147,7 @@ public abstract class Baseline implements Protocol {
             try {
                 receive(peer, foreign.content());
             } catch (MalformedException e) {
-                seat.out().mark(Mark.VERTEX_INVALID);
+                self.out().mark(Mark.VERTEX_INVALID);
             }
         }
     }

@@ -36,7 +36,7 @@ enum Contender {
         }
     }
 
-    private static final int BYTES = Method.PAYLOAD_BYTES;
+    private static final int BYTES = MeasuringOptions.PAYLOAD_BYTES;
 
     final String title;
 
@@ -53,18 +53,18 @@ enum Contender {
     }
 
     /** Ratis is tuned otherwise for a lone client, so {@code nxbft-lab distance loopback} measures that. */
-    Set<Discipline> disciplines() {
+    Set<LoadKind> kinds() {
         return switch (this) {
-            case NXBFT, ETCD -> EnumSet.allOf(Discipline.class);
-            case AERON, JRAFT -> EnumSet.of(Discipline.BULK, Discipline.CLIENTS, Discipline.LONE);
-            case ENCLAVE -> EnumSet.of(Discipline.BULK, Discipline.LONE);
-            case RATIS -> EnumSet.of(Discipline.BULK, Discipline.CLIENTS);
-            case KV -> EnumSet.of(Discipline.BULK, Discipline.CLIENTS, Discipline.HTTP);
-            case ECHO -> EnumSet.of(Discipline.CLIENTS, Discipline.LONE);
+            case NXBFT, ETCD -> EnumSet.allOf(LoadKind.class);
+            case AERON, JRAFT -> EnumSet.of(LoadKind.BULK, LoadKind.CLIENTS, LoadKind.LONE);
+            case ENCLAVE -> EnumSet.of(LoadKind.BULK, LoadKind.LONE);
+            case RATIS -> EnumSet.of(LoadKind.BULK, LoadKind.CLIENTS);
+            case KV -> EnumSet.of(LoadKind.BULK, LoadKind.CLIENTS, LoadKind.HTTP);
+            case ECHO -> EnumSet.of(LoadKind.CLIENTS, LoadKind.LONE);
         };
     }
 
-    RunningSystem start(Method method) throws IOException {
+    RunningSystem start(MeasuringOptions method) throws IOException {
         LoadOptions options = method.replicas(3);
         NxbftBench bench = new NxbftBench();
         bench.enclaveProcess = this == ENCLAVE;
@@ -79,17 +79,16 @@ enum Contender {
         };
     }
 
-    List<Drive> drives(RunningSystem system, Discipline discipline, int clients) {
-        List<Demand> demands = switch (discipline) {
+    List<Drive> drives(RunningSystem system, LoadKind kind, int clients) {
+        List<Demand> demands = switch (kind) {
             case BULK -> bulk();
             case CLIENTS -> List.of(Demand.of(BYTES, clients, clients));
             case HTTP -> List.of(Demand.of(BYTES, clients, clients).overHttp());
-            case LONE -> List.of(Method.LONE);
+            case LONE -> List.of(MeasuringOptions.LONE);
         };
         List<Drive> drives = new ArrayList<>();
         for (Demand demand : demands) {
-            drives.add(new Drive(
-                    system, demand, isOurs() && discipline == Discipline.BULK ? ", batched by the client" : ""));
+            drives.add(new Drive(system, demand, isOurs() && kind == LoadKind.BULK ? ", batched by the client" : ""));
             if (system instanceof RatisSystem ratis) {
                 drives.add(new Drive(ratis::connectUnordered, demand, ", unordered"));
             }
@@ -99,10 +98,10 @@ enum Contender {
 
     private List<Demand> bulk() {
         return switch (this) {
-            case AERON, JRAFT -> List.of(Method.BULK, Method.BULK.withInFlight(4096));
+            case AERON, JRAFT -> List.of(MeasuringOptions.BULK, MeasuringOptions.BULK.withInFlight(4096));
             case RATIS -> List.of(Demand.of(BYTES, 1, 256), Demand.of(BYTES, 8, 1024), Demand.of(BYTES, 16, 4096));
             case ETCD -> List.of(Demand.of(BYTES, 4, 1024), Demand.of(BYTES, 4, 4096));
-            default -> List.of(Method.BULK);
+            default -> List.of(MeasuringOptions.BULK);
         };
     }
 }

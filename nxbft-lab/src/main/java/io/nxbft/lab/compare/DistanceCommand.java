@@ -6,7 +6,7 @@ import io.nxbft.cli.load.NxbftBench;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.library.RatisSystem;
 import io.nxbft.lab.real.LabFederation;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.lab.wan.Isolation;
 import io.nxbft.lab.wan.LinkProbe;
 import io.nxbft.lab.wan.Links;
@@ -67,7 +67,7 @@ public final class DistanceCommand implements Callable<Integer> {
     int tries = 10;
 
     @Mixin
-    Method method = new Method();
+    MeasuringOptions method = new MeasuringOptions();
 
     @Spec
     @Nullable
@@ -111,7 +111,7 @@ public final class DistanceCommand implements Callable<Integer> {
     }
 
     private void rig(Namespaces network) {
-        Table table = new Table(
+        MarkdownTable table = new MarkdownTable(
                 "the rig alone, with bare TCP (" + network.congestionControl() + ") from one member to two",
                 "round trip",
                 "each receives",
@@ -129,7 +129,7 @@ public final class DistanceCommand implements Callable<Integer> {
                                 DistanceRows.describe(links),
                                 String.format(Locale.ROOT, "%.2f ms", found.rttMillis()),
                                 Spread.round(found.bytesPerSecond() / 1e6) + " MB/s",
-                                Spread.round(found.bytesPerSecond() / Method.PAYLOAD_BYTES) + "/s",
+                                Spread.round(found.bytesPerSecond() / MeasuringOptions.PAYLOAD_BYTES) + "/s",
                                 Spread.round(found.relayCores()),
                                 Spread.round(found.carried().lateMicros() / 1000.0) + " ms",
                                 found.carried().dropped() + " of "
@@ -141,7 +141,8 @@ public final class DistanceCommand implements Callable<Integer> {
     private void threeMembers(Namespaces network, DistanceRows rows) {
         try (LabFederation nxbft = start(method.nxbft(), 3, network)) {
             if (wants(Part.LATENCY, Part.THROUGHPUT, Part.UPLINK)) {
-                try (LabFederation minbft = start(Subject.of(Subject.Algorithm.MINBFT, false), 3, network)) {
+                try (LabFederation minbft =
+                        start(ProtocolChoice.of(ProtocolChoice.Algorithm.MINBFT, false), 3, network)) {
                     for (int rttMillis : roundTrips) {
                         Links links = Links.of(rttMillis);
                         if (wants(Part.LATENCY)) {
@@ -178,12 +179,14 @@ public final class DistanceCommand implements Callable<Integer> {
     private void loopback(DistanceRows rows) {
         try (LabFederation nxbft = start(method.nxbft(), 3, null)) {
             if (wants(Part.LOOPBACK)) {
-                try (LabFederation waves =
-                        start(new Subject(Subject.Algorithm.NXBFT, Rules.Ordering.WAVES, false), 3, null)) {
+                try (LabFederation waves = start(
+                        new ProtocolChoice(ProtocolChoice.Algorithm.NXBFT, Rules.Ordering.WAVES, false), 3, null)) {
                     rows.loopbackThroughput(nxbft, waves);
                 }
                 try (RatisSystem ratis = new RatisSystem(method.replicas(3), true)) {
-                    rows.loopbackLatency(nxbft, method.warm("ratis", ratis, Method.LONE.withInFlight(16), Method.LONE));
+                    rows.loopbackLatency(
+                            nxbft,
+                            method.warm("ratis", ratis, MeasuringOptions.LONE.withInFlight(16), MeasuringOptions.LONE));
                 }
             }
             if (wants(Part.GAP)) {
@@ -192,12 +195,16 @@ public final class DistanceCommand implements Callable<Integer> {
         }
     }
 
-    private LabFederation start(Subject subject, int members, @Nullable Namespaces network) {
+    private LabFederation start(ProtocolChoice subject, int members, @Nullable Namespaces network) {
         LoadOptions options = method.replicas(members);
         LabFederation federation = network == null
                 ? LabFederation.onLoopback(subject, new NxbftBench(), options)
                 : LabFederation.withLinks(subject, new NxbftBench(), options, network);
         // Few in flight make many rounds, which warm the protocol, and many in flight warm the way of the bytes.
-        return method.warm(subject + ", n = " + members, federation, Method.LONE.withInFlight(16), Method.BULK);
+        return method.warm(
+                subject + ", n = " + members,
+                federation,
+                MeasuringOptions.LONE.withInFlight(16),
+                MeasuringOptions.BULK);
     }
 }

@@ -21,16 +21,16 @@ final class DistanceRows {
     static final int UPLINK_MEGABITS = 100;
 
     private static final Demand STEADY =
-            Demand.of(Method.PAYLOAD_BYTES, 1, 65_536).at(5000);
+            Demand.of(MeasuringOptions.PAYLOAD_BYTES, 1, 65_536).at(5000);
     private static final int LONG_RTT_MILLIS = 100;
     private static final int NEAR_RTT_MILLIS = 5;
     private static final int FAR_RTT_MILLIS = 150;
 
-    private final Method method;
+    private final MeasuringOptions method;
     private final Namespaces network;
-    private final Table table = new Table("256 B", "NxBFT", "beside it", "ratio", "target");
+    private final MarkdownTable table = new MarkdownTable("256 B", "NxBFT", "beside it", "ratio", "target");
 
-    DistanceRows(Method method, Namespaces network) {
+    DistanceRows(MeasuringOptions method, Namespaces network) {
         this.method = method;
         this.network = network;
     }
@@ -47,11 +47,11 @@ final class DistanceRows {
         int members = nxbft.processes().running().size();
         double rttSeconds = links.rttMillis() / 1000.0;
         String where = "n = " + members + ", " + describe(links);
-        List<List<List<Spell>>> lone = method.alternate(both.stream()
-                .<Supplier<List<Spell>>>map(federation -> () -> IntStream.range(0, members)
-                        .mapToObj(member -> spell(
+        List<List<List<LoadRun>>> lone = method.alternate(both.stream()
+                .<Supplier<List<LoadRun>>>map(federation -> () -> IntStream.range(0, members)
+                        .mapToObj(member -> measure(
                                 federation,
-                                Method.LONE.through("replica-" + member),
+                                MeasuringOptions.LONE.through("replica-" + member),
                                 2 * rttSeconds,
                                 Math.max(method.seconds / 8, 7 * rttSeconds)))
                         .toList())
@@ -74,28 +74,31 @@ final class DistanceRows {
         boolean capped = links.uplinkMegabits() > 0;
         // Enough to fill the links, and under a cap not so many that they only queue.
         int inFlight = links.rttMillis() < LONG_RTT_MILLIS ? 16_384 : capped ? 32_768 : 131_072;
-        Demand demand = Method.BULK.withInFlight(inFlight);
-        List<List<Spell>> spells =
+        Demand demand = MeasuringOptions.BULK.withInFlight(inFlight);
+        List<List<LoadRun>> measured =
                 alternate(List.of(nxbft, minbft), demand, 1 + 0.01 * links.rttMillis(), method.seconds);
         rates(
                 "n = 3, " + describe(links) + ", " + demand,
-                spells,
+                measured,
                 "MinBFT",
                 capped ? 1.8 : 1,
                 "; the relay took "
-                        + Spread.round(Spread.of(spells.get(0), Spell::cores).median()) + " and "
-                        + Spread.round(Spread.of(spells.get(1), Spell::cores).median()) + " cores");
+                        + Spread.round(
+                                Spread.of(measured.get(0), LoadRun::cores).median()) + " and "
+                        + Spread.round(
+                                Spread.of(measured.get(1), LoadRun::cores).median()) + " cores");
     }
 
     /** Two members that are near each other, with the third far away and with it as near. */
     void farMember(LabFederation nxbft) {
         Links near = Links.of(NEAR_RTT_MILLIS);
-        List<Demand> demands = List.of(Method.LONE.through("replica-0"), Method.LONE.through("replica-1"));
-        List<List<List<Spell>>> runs = method.alternate(Stream.of(near.with("2=" + FAR_RTT_MILLIS, 3), near)
-                .<Supplier<List<Spell>>>map(links -> () -> {
+        List<Demand> demands =
+                List.of(MeasuringOptions.LONE.through("replica-0"), MeasuringOptions.LONE.through("replica-1"));
+        List<List<List<LoadRun>>> runs = method.alternate(Stream.of(near.with("2=" + FAR_RTT_MILLIS, 3), near)
+                .<Supplier<List<LoadRun>>>map(links -> () -> {
                     nxbft.setLinks(links);
                     return demands.stream()
-                            .map(demand -> spell(nxbft, demand, 0.2, method.seconds / 4))
+                            .map(demand -> measure(nxbft, demand, 0.2, method.seconds / 4))
                             .toList();
                 })
                 .toList());
@@ -123,7 +126,7 @@ final class DistanceRows {
                 signed + " vertices, " + synced + " syncs",
                 "",
                 "",
-                Table.verdict("none", signed + synced == 0));
+                MarkdownTable.verdict("none", signed + synced == 0));
     }
 
     /** A round trip of 0 stands for loopback. Pausing comes first, since a killed member comes back cold. */
@@ -138,15 +141,15 @@ final class DistanceRows {
                     gaps.withoutPilot() == 0 ? "" : "**no pilot was named in " + gaps.withoutPilot() + " tries**",
                     rttMillis == 0 ? "" : Spread.round(median / rttMillis) + " round trips",
                     rttMillis == 0
-                            ? Table.verdict("at most 50 ms", median <= 50)
-                            : Table.verdict("at most 8", median <= 8 * rttMillis));
+                            ? MarkdownTable.verdict("at most 50 ms", median <= 50)
+                            : MarkdownTable.verdict("at most 8", median <= 8 * rttMillis));
         }
     }
 
     void loopbackThroughput(LabFederation nxbft, LabFederation waves) {
         rates(
-                "loopback, " + Method.BULK,
-                alternate(List.of(nxbft, waves), Method.BULK, 1, method.seconds),
+                "loopback, " + MeasuringOptions.BULK,
+                alternate(List.of(nxbft, waves), MeasuringOptions.BULK, 1, method.seconds),
                 "waves",
                 1,
                 "");
@@ -154,70 +157,71 @@ final class DistanceRows {
 
     void loopbackLatency(LabFederation nxbft, RatisSystem ratis) {
         // The compiler has not seen this load yet.
-        spell(nxbft, Method.LONE, 0, method.warmupSeconds / 3.0);
+        measure(nxbft, MeasuringOptions.LONE, 0, method.warmupSeconds / 3.0);
         latencies(
                 "loopback, a lone client",
-                alternate(List.of(nxbft, ratis), Method.LONE, 0.5, method.seconds / 2),
+                alternate(List.of(nxbft, ratis), MeasuringOptions.LONE, 0.5, method.seconds / 2),
                 "Ratis",
                 1);
     }
 
-    private Spell spell(LoadTarget target, Demand demand, double settleSeconds, double seconds) {
-        return Spell.run(target, demand, settleSeconds, seconds, network.relay());
+    private LoadRun measure(LoadTarget target, Demand demand, double settleSeconds, double seconds) {
+        return LoadRun.run(target, demand, settleSeconds, seconds, network.relay());
     }
 
-    private List<List<Spell>> alternate(
+    private List<List<LoadRun>> alternate(
             List<? extends LoadTarget> targets, Demand demand, double settleSeconds, double seconds) {
         return method.alternate(targets.stream()
-                .<Supplier<Spell>>map(target -> () -> spell(target, demand, settleSeconds, seconds))
+                .<Supplier<LoadRun>>map(target -> () -> measure(target, demand, settleSeconds, seconds))
                 .toList());
     }
 
-    /** Of runs that each have a spell for every member, the spells of the member whose median is highest. */
-    private static List<Spell> slowestMember(List<List<Spell>> runs) {
+    /** Of repetitions that each have a run through every member, the runs through the member whose median is highest. */
+    private static List<LoadRun> slowestMember(List<List<LoadRun>> runs) {
         return IntStream.range(0, runs.get(0).size())
                 .mapToObj(member -> runs.stream().map(run -> run.get(member)).toList())
-                .max(Comparator.comparingDouble(spells -> medians(spells).median()))
+                .max(Comparator.comparingDouble(measured -> medians(measured).median()))
                 .orElseThrow();
     }
 
-    private static Spread medians(List<Spell> spells) {
-        return Spread.of(spells, spell -> spell.millisAt(50));
+    private static Spread medians(List<LoadRun> measured) {
+        return Spread.of(measured, run -> run.millisAt(50));
     }
 
-    private static String millis(List<Spell> spells) {
-        return medians(spells).text(" ms") + Spell.errors(spells);
+    private static String millis(List<LoadRun> measured) {
+        return medians(measured).text(" ms") + LoadRun.errors(measured);
     }
 
-    private void roundTrips(String what, List<List<Spell>> spells, Links links, double most) {
-        double trips = medians(spells.get(0)).median() / links.rttMillis();
+    private void roundTrips(String what, List<List<LoadRun>> measured, Links links, double most) {
+        double trips = medians(measured.get(0)).median() / links.rttMillis();
         table.row(
                 what,
-                millis(spells.get(0)),
-                spells.size() > 1 ? "MinBFT: " + millis(spells.get(1)) : "",
+                millis(measured.get(0)),
+                measured.size() > 1 ? "MinBFT: " + millis(measured.get(1)) : "",
                 Spread.round(trips) + " round trips",
-                Table.verdict("at most " + most, trips <= most));
+                MarkdownTable.verdict("at most " + most, trips <= most));
     }
 
-    private void latencies(String what, List<List<Spell>> spells, String other, double most) {
-        double ratio = medians(spells.get(0)).median() / medians(spells.get(1)).median();
+    private void latencies(String what, List<List<LoadRun>> measured, String other, double most) {
+        double ratio =
+                medians(measured.get(0)).median() / medians(measured.get(1)).median();
         table.row(
                 what,
-                millis(spells.get(0)),
-                other + ": " + millis(spells.get(1)),
+                millis(measured.get(0)),
+                other + ": " + millis(measured.get(1)),
                 Spread.round(ratio),
-                Table.verdict("at most " + most, ratio <= most));
+                MarkdownTable.verdict("at most " + most, ratio <= most));
     }
 
-    private void rates(String what, List<List<Spell>> spells, String other, double least, String note) {
-        Spread own = Spread.of(spells.get(0), Spell::throughput);
-        Spread theirs = Spread.of(spells.get(1), Spell::throughput);
+    private void rates(String what, List<List<LoadRun>> measured, String other, double least, String note) {
+        Spread own = Spread.of(measured.get(0), LoadRun::throughput);
+        Spread theirs = Spread.of(measured.get(1), LoadRun::throughput);
         double ratio = own.median() / theirs.median();
         table.row(
                 what,
-                own.text("/s") + Spell.errors(spells.get(0)),
-                other + ": " + theirs.text("/s") + Spell.errors(spells.get(1)) + note,
+                own.text("/s") + LoadRun.errors(measured.get(0)),
+                other + ": " + theirs.text("/s") + LoadRun.errors(measured.get(1)) + note,
                 Spread.round(ratio),
-                Table.verdict("at least " + least, Double.isFinite(ratio) && ratio >= least));
+                MarkdownTable.verdict("at least " + least, Double.isFinite(ratio) && ratio >= least));
     }
 }

@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
         description = "Measure NxBFT beside Aeron, SOFAJRaft, Ratis and etcd on loopback, and print Markdown.")
 public final class PeersCommand implements Callable<Integer> {
     @Parameters(paramLabel = "LOAD", description = "Any of bulk, clients, http and lone (default: all).")
-    List<Discipline> disciplines = new ArrayList<>();
+    List<LoadKind> kinds = new ArrayList<>();
 
     @Option(
             names = "--systems",
@@ -39,9 +39,9 @@ public final class PeersCommand implements Callable<Integer> {
     int clients = 256;
 
     @Mixin
-    Method method = new Method();
+    MeasuringOptions method = new MeasuringOptions();
 
-    private final Standings standings = new Standings();
+    private final TargetSummary summary = new TargetSummary();
 
     @Override
     public Integer call() throws IOException {
@@ -49,73 +49,68 @@ public final class PeersCommand implements Callable<Integer> {
         if (clients < 1) {
             throw new ConfigurationException("--clients must be positive");
         }
-        Table table = new Table(
+        MarkdownTable table = new MarkdownTable(
                 "256 B", "load", "who batches", "replies a second", "median, ms", "p99, ms", "the load's own cores");
         for (Contender contender : systems.isEmpty() ? List.of(Contender.values()) : systems) {
-            List<Discipline> wanted = contender.disciplines().stream()
-                    .filter(one -> disciplines.isEmpty() || disciplines.contains(one))
+            List<LoadKind> wanted = contender.kinds().stream()
+                    .filter(one -> kinds.isEmpty() || kinds.contains(one))
                     .toList();
             if (!wanted.isEmpty()) {
                 try (RunningSystem system = contender.start(method)) {
-                    for (Discipline discipline : wanted) {
+                    for (LoadKind kind : wanted) {
                         // The first load warms the system, and each later one only the code that is its own.
-                        double warmupSeconds = method.warmupSeconds / (discipline == wanted.get(0) ? 1.0 : 3);
-                        measure(
-                                table,
-                                contender,
-                                discipline,
-                                contender.drives(system, discipline, clients),
-                                warmupSeconds);
+                        double warmupSeconds = method.warmupSeconds / (kind == wanted.get(0) ? 1.0 : 3);
+                        measure(table, contender, kind, contender.drives(system, kind, clients), warmupSeconds);
                     }
                 }
             }
         }
-        standings.print();
+        summary.print();
         method.progress("done");
         return 0;
     }
 
     private void measure(
-            Table table,
+            MarkdownTable table,
             Contender contender,
-            Discipline discipline,
+            LoadKind kind,
             List<Contender.Drive> drives,
             double warmupSeconds) {
-        method.progress(contender.title + ": " + discipline);
+        method.progress(contender.title + ": " + kind);
         Contender.Drive drive = drives.size() == 1 ? drives.get(0) : best(drives, warmupSeconds);
-        List<Spell> spells;
+        List<LoadRun> measured;
         try (ClientPool pool = drive.target().connect(drive.demand())) {
-            Spell.run(
+            LoadRun.run(
                     pool,
                     drive.demand(),
                     0,
                     drives.size() == 1 ? warmupSeconds : warmupSeconds / 10,
                     ProcessHandle.current());
-            spells = Stream.generate(
-                            () -> Spell.run(pool, drive.demand(), 0.5, method.seconds, ProcessHandle.current()))
+            measured = Stream.generate(
+                            () -> LoadRun.run(pool, drive.demand(), 0.5, method.seconds, ProcessHandle.current()))
                     .limit(method.runs)
                     .toList();
         }
-        standings.add(contender, discipline, spells);
+        summary.add(contender, kind, measured);
         table.row(
                 contender.title,
                 drive,
-                discipline == Discipline.LONE ? "nothing" : contender.batcher,
-                Spread.of(spells, Spell::throughput).text("") + Spell.errors(spells),
-                Spread.round(Spread.of(spells, spell -> spell.millisAt(50)).median()),
-                Spread.round(Spread.of(spells, spell -> spell.millisAt(99)).median()),
-                Spread.round(Spread.of(spells, Spell::cores).median()));
+                kind == LoadKind.LONE ? "nothing" : contender.batcher,
+                Spread.of(measured, LoadRun::throughput).text("") + LoadRun.errors(measured),
+                Spread.round(Spread.of(measured, run -> run.millisAt(50)).median()),
+                Spread.round(Spread.of(measured, run -> run.millisAt(99)).median()),
+                Spread.round(Spread.of(measured, LoadRun::cores).median()));
     }
 
     /** Warms all ways alike, and then tries each once. */
     private Contender.Drive best(List<Contender.Drive> drives, double warmupSeconds) {
         drives.forEach(drive ->
-                Spell.run(drive.target(), drive.demand(), 0, warmupSeconds / drives.size(), ProcessHandle.current()));
+                LoadRun.run(drive.target(), drive.demand(), 0, warmupSeconds / drives.size(), ProcessHandle.current()));
         Map<Contender.Drive, Double> tried = new HashMap<>();
         for (Contender.Drive drive : drives) {
-            Spell spell = Spell.run(drive.target(), drive.demand(), 1, method.seconds / 2, ProcessHandle.current());
-            method.progress("  " + drive + ": " + spell.reading().summary());
-            tried.put(drive, spell.throughput());
+            LoadRun run = LoadRun.run(drive.target(), drive.demand(), 1, method.seconds / 2, ProcessHandle.current());
+            method.progress("  " + drive + ": " + run.reading().summary());
+            tried.put(drive, run.throughput());
         }
         return Collections.max(tried.entrySet(), Map.Entry.comparingByValue()).getKey();
     }

@@ -16,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 final class PilotDrill {
     // An open loop, since a closed one can have all its requests waiting at the victim, which measures only the client.
     private static final Demand DEMAND =
-            Demand.of(Method.PAYLOAD_BYTES, 1, 65_536).at(2000);
+            Demand.of(MeasuringOptions.PAYLOAD_BYTES, 1, 65_536).at(2000);
 
     enum Blow {
         KILLED,

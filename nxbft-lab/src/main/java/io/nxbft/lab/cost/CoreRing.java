@@ -44,8 +44,8 @@ public final class CoreRing {
 
     public CoreRing(int members) {
         List<SigningKey> keys =
-                IntStream.range(0, members).mapToObj(Samples::key).toList();
-        charter = Samples.charter(members, Rules.DEFAULT.with(Rules.Ordering.WAVES));
+                IntStream.range(0, members).mapToObj(MadeUpValues::key).toList();
+        charter = MadeUpValues.charter(members, Rules.DEFAULT.with(Rules.Ordering.WAVES));
         for (int i = 0; i < members; i++) {
             SigningKey key = keys.get(i);
             String name = charter.names().get(i);
@@ -72,7 +72,7 @@ public final class CoreRing {
         while (signed() - signedBefore < (long) rounds * cores.size()) {
             if (requestDue) {
                 requestDue = false;
-                inboxes.get(0).add(new Event.Submitted(Samples.submission()));
+                inboxes.get(0).add(new Event.Submitted(MadeUpValues.submission()));
             }
             sweep();
         }

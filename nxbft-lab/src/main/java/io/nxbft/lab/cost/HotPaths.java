@@ -14,18 +14,15 @@ import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Signature;
 import io.nxbft.internal.crypto.SigningKey;
-import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Charter;
-import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
-import io.nxbft.internal.federation.Origin;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.kv.KeyValueStore;
 import io.nxbft.kv.NoOp;
+import io.nxbft.lab.baseline.ExecutionFeed;
 import java.nio.ByteBuffer;
 import java.time.Instant;
-import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -51,27 +48,19 @@ import org.openjdk.jmh.annotations.Warmup;
 public class HotPaths implements Executor.Host, Context {
     private static final int COMMANDS = 500;
 
-    private final SigningKey key = Samples.key(0);
+    private final SigningKey key = MadeUpValues.key(0);
     private final byte[] signature = key.sign(Digest.ZERO).toBytes();
-    private final Request request = Samples.request(0, COMMANDS, 256);
+    private final Request request = MadeUpValues.request(0, COMMANDS, 256);
     private final SignedVertex vertex = layOutAndHash();
-    private final Charter charter = Samples.charter(3, Rules.DEFAULT);
-    private final EpochRecord epoch = new EpochRecord(
-            charter.digest(),
-            1,
-            new Origin(Origin.Kind.SETUP, 0, List.of()),
-            EpochEnd.NOTHING,
-            Digest.ZERO,
-            charter,
-            Collections.nCopies(3, VerifyingKey.NONE),
-            null);
+    private final Charter charter = MadeUpValues.charter(3, Rules.DEFAULT);
+    private final EpochRecord epoch = ExecutionFeed.record(charter, 1);
     private final Commit commit =
             new Commit(epoch, 1, 0, Digest.ZERO, List.of(new Commit.Entry(vertex.header(), List.of())));
     private final Executor executor = new Executor(new NoOp(), this);
     private final KeyValueStore store = new KeyValueStore();
     private final Supplier<byte[]> puts =
             NxbftBench.puts(256, () -> ThreadLocalRandom.current().nextInt(500_000));
-    private final Request lone = Samples.request(0, 1, 256);
+    private final Request lone = MadeUpValues.request(0, 1, 256);
     private Request executed = request;
     private long sequence;
 
@@ -148,7 +137,7 @@ public class HotPaths implements Executor.Host, Context {
 
     @Override
     public Principal principal() {
-        return Samples.PRINCIPAL;
+        return MadeUpValues.PRINCIPAL;
     }
 
     @Override

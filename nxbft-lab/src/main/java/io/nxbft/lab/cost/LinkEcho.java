@@ -26,7 +26,7 @@ final class LinkEcho implements AutoCloseable {
     private static final long SPELL_MILLIS = 1000;
 
     private final LocalFederation files = new LocalFederation(LocalFederation.temporaryFolder());
-    private final EventLoopGroup group = Transport.newGroup("rally", 1);
+    private final EventLoopGroup group = Transport.newGroup("echo", 1);
     private final AtomicLong hops = new AtomicLong();
     private final Listener listener;
     private final Dialer dialer;
@@ -45,7 +45,7 @@ final class LinkEcho implements AutoCloseable {
         Tls dialling = new Tls(credentials.certificate(), credentials.key(), trust, false);
         Address address = charter.members().get(0).peers();
         listener = new Listener(
-                "the rally",
+                "the echo",
                 group,
                 ReplicaConfig.read(files.replica(0)).ports(),
                 channel -> new End(channel, accepting, true).install());

@@ -7,7 +7,7 @@ import io.nxbft.internal.crypto.Digest;
 import java.util.List;
 
 /** A link of the chain. It names its payloads, which may hold most of an admission window. */
-record Block(Link link, Justification justification, List<Digest> payloads) implements Encodable {
+record Block(BlockId link, Justification justification, List<Digest> payloads) implements Encodable {
     static final int MAX_PAYLOADS = 8;
 
     static Block of(int view, Justification justification, List<Digest> payloads) {
@@ -16,7 +16,7 @@ record Block(Link link, Justification justification, List<Digest> payloads) impl
                 .varint(view)
                 .put(justification)
                 .list(payloads));
-        return new Block(new Link(view, digest), justification, payloads);
+        return new Block(new BlockId(view, digest), justification, payloads);
     }
 
     static Block decode(Decoder in) {
@@ -27,7 +27,7 @@ record Block(Link link, Justification justification, List<Digest> payloads) impl
         return link.view();
     }
 
-    Link parent() {
+    BlockId parent() {
         return justification.parent();
     }
 

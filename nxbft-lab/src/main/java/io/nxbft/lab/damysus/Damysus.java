@@ -6,7 +6,7 @@ import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.lab.baseline.Baseline;
-import io.nxbft.lab.baseline.Payloads;
+import io.nxbft.lab.baseline.PayloadStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -16,21 +16,20 @@ import org.jspecify.annotations.Nullable;
 /** One member's conduct: it proposes its own clients' requests when it leads, and votes to the next leader. */
 public final class Damysus extends Baseline {
     final Checker checker;
-    private final Tree tree;
+    private final BlockTree tree;
     final Pacemaker pacemaker;
     // The latest of each member, not yet checked: a leader needs only a quorum of them.
-    private final Map<Integer, Note.Vote> votes = new TreeMap<>();
+    private final Map<Integer, DamysusMessage.Vote> votes = new TreeMap<>();
 
-    private Note.@Nullable Vote released;
+    private DamysusMessage.@Nullable Vote released;
     private @Nullable Justification justification;
-    private @Nullable Link queuedBeside;
-    private int proposedView;
+    private @Nullable BlockId queuedBeside;
 
     public Damysus(Identity identity, Settings settings, Stored stored, long timeoutMillis) {
         super(identity, settings, stored);
-        this.checker = new Checker(seat);
-        this.tree = new Tree(seat, requests, payloads, chronicle);
-        this.pacemaker = new Pacemaker(seat, checker, timeoutMillis);
+        this.checker = new Checker(self);
+        this.tree = new BlockTree(self, requests, payloads, feed);
+        this.pacemaker = new Pacemaker(self, checker, timeoutMillis);
         this.justification = Justification.START;
     }
 
@@ -41,21 +40,21 @@ public final class Damysus extends Baseline {
 
     @Override
     protected void receive(int peer, Encodable content) {
-        Encodable note = read(content, Note.class, Note::decode);
-        if (note instanceof Note.Proposal proposal) {
+        Encodable note = read(content, DamysusMessage.class, DamysusMessage::decode);
+        if (note instanceof DamysusMessage.Proposal proposal) {
             onProposal(proposal);
-        } else if (note instanceof Note.Vote vote) {
+        } else if (note instanceof DamysusMessage.Vote vote) {
             votes.put(peer, vote);
 
-        } else if (note instanceof Note.Beat beat) {
+        } else if (note instanceof DamysusMessage.Beat beat) {
             pacemaker.onBeat(peer, beat);
-            Note.Proposal proof = tree.proof();
+            DamysusMessage.Proposal proof = tree.proof();
             if (proof != null && beat.executedView() < tree.executedView()) {
-                seat.send(peer, proof);
+                self.send(peer, proof);
             }
-        } else if (note instanceof Note.Fetch fetch) {
+        } else if (note instanceof DamysusMessage.Fetch fetch) {
             tree.serve(peer, fetch);
-        } else if (note instanceof Payloads.Fetch fetch) {
+        } else if (note instanceof PayloadStore.Fetch fetch) {
             payloads.serve(peer, fetch);
         }
     }
@@ -85,7 +84,7 @@ public final class Damysus extends Baseline {
         }
     }
 
-    private void onProposal(Note.Proposal proposal) {
+    private void onProposal(DamysusMessage.Proposal proposal) {
         int view = proposal.block().view();
         if (!tree.isNew(view)) {
             return;
@@ -93,11 +92,11 @@ public final class Damysus extends Baseline {
         if (checker.isValid(pacemaker.leader(view), proposal)) {
             add(proposal, List.of());
         } else {
-            seat.out().mark(Mark.VERTEX_FORGED);
+            self.out().mark(Mark.VERTEX_FORGED);
         }
     }
 
-    private void add(Note.Proposal proposal, List<Payloads.Held> logged) {
+    private void add(DamysusMessage.Proposal proposal, List<PayloadStore.Held> logged) {
         tree.add(proposal, logged);
         if (!proposal.block().payloads().isEmpty()) {
             pacemaker.stayBusyAfter(proposal.block().view());
@@ -111,7 +110,7 @@ public final class Damysus extends Baseline {
             return;
         }
         enter(block.view());
-        Note.Vote vote = tree.isComplete(block.link()) ? checker.vote(block) : null;
+        DamysusMessage.Vote vote = tree.isComplete(block.link()) ? checker.vote(block) : null;
         if (vote != null) {
             entered();
             pacemaker.succeeded();
@@ -121,13 +120,13 @@ public final class Damysus extends Baseline {
         }
     }
 
-    private void release(Note.Vote vote) {
+    private void release(DamysusMessage.Vote vote) {
         released = vote;
         int leader = pacemaker.leader(vote.block().view() + 1);
-        if (leader == seat.number()) {
+        if (leader == self.number()) {
             votes.put(leader, vote);
         } else {
-            seat.send(leader, vote);
+            self.send(leader, vote);
         }
     }
 
@@ -139,14 +138,14 @@ public final class Damysus extends Baseline {
                 return;
             }
             next = pacemaker.timedOut();
-            seat.out().mark(Mark.RESTART_TIMED_OUT);
+            self.out().mark(Mark.RESTART_TIMED_OUT);
         }
         enter(next);
         announce();
     }
 
     private void propose() {
-        if (pacemaker.leader(view()) != seat.number() || proposedView == view() || !pacemaker.isBusy()) {
+        if (pacemaker.leader(view()) != self.number() || checker.hasProposed() || !pacemaker.isBusy()) {
             return;
         }
         if (justification == null || !justification.certified()) {
@@ -162,40 +161,40 @@ public final class Damysus extends Baseline {
         if (!hasBatch(pacemaker.enteredAtMillis())) {
             return;
         }
-        proposedView = view();
-        List<Payloads.Held> logged = new ArrayList<>();
+
+        List<PayloadStore.Held> logged = new ArrayList<>();
         while (requests.queuedCommands() > 0 && logged.size() < Block.MAX_PAYLOADS) {
             logged.add(payloads.propose(requests.take()));
         }
-        Note.Proposal proposal = checker.propose(Block.of(
+        DamysusMessage.Proposal proposal = checker.propose(Block.of(
                 view(),
                 justification,
-                logged.stream().map(Payloads.Held::digest).toList()));
+                logged.stream().map(PayloadStore.Held::digest).toList()));
         if (proposal != null) {
-            seat.broadcast(proposal);
+            self.broadcast(proposal);
             add(proposal, logged);
         }
     }
 
     private @Nullable Justification justify() {
-        List<Map.Entry<Integer, Note.Vote>> current = votes.entrySet().stream()
+        List<Map.Entry<Integer, DamysusMessage.Vote>> current = votes.entrySet().stream()
                 .filter(vote -> vote.getValue().block().view() == view() - 1)
                 .toList();
-        if (current.size() >= seat.quorum()) {
+        if (current.size() >= self.quorum()) {
             // Checkers vote only for a justified block, but a faulty one may do so for a block that it has made up
             // itself.
-            for (Link block : current.stream()
+            for (BlockId block : current.stream()
                     .map(vote -> vote.getValue().block())
                     .distinct()
                     .toList()) {
                 List<Justification.Signed> valid = current.stream()
                         .filter(vote -> vote.getValue().block().equals(block)
                                 && checker.isValid(vote.getKey(), vote.getValue()))
-                        .limit(seat.quorum())
+                        .limit(self.quorum())
                         .map(vote -> new Justification.Signed(
                                 vote.getKey(), vote.getValue().signature()))
                         .toList();
-                if (valid.size() == seat.quorum()) {
+                if (valid.size() == self.quorum()) {
                     return new Justification(block, true, valid);
                 }
             }
@@ -221,6 +220,6 @@ public final class Damysus extends Baseline {
     }
 
     private void announce() {
-        seat.broadcast(new Note.Beat(pacemaker.reports(), pacemaker.busyUntilView(), tree.executedView()));
+        self.broadcast(new DamysusMessage.Beat(pacemaker.reports(), pacemaker.busyUntilView(), tree.executedView()));
     }
 }

@@ -13,8 +13,8 @@ import java.util.List;
  * @param certified whether the signatures are a quorum's votes for the parent in the view just before. If not, there is one:
  *     an accumulator's word that none of a quorum has prepared anything higher.
  */
-record Justification(Link parent, boolean certified, List<Signed> signatures) implements Encodable {
-    static final Justification START = new Justification(Link.GENESIS, true, List.of());
+record Justification(BlockId parent, boolean certified, List<Signed> signatures) implements Encodable {
+    static final Justification START = new Justification(BlockId.GENESIS, true, List.of());
 
     /** A trusted component's signature. */
     record Signed(int member, Signature signature) implements Encodable {
@@ -26,7 +26,7 @@ record Justification(Link parent, boolean certified, List<Signed> signatures) im
 
     static Justification decode(Decoder in) {
         return new Justification(
-                Link.decode(in),
+                BlockId.decode(in),
                 in.bool(),
                 in.list(Charter.MAX_MEMBERS, item -> new Signed(item.u8(), Signature.decode(item))));
     }

@@ -1,6 +1,6 @@
 package io.nxbft.lab.damysus;
 
-import io.nxbft.lab.baseline.Seat;
+import io.nxbft.lab.baseline.MemberContext;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -12,11 +12,11 @@ final class Pacemaker {
     private static final int VIEWS_PER_LEADER = 2;
     private static final long MAX_TIMEOUT_MILLIS = 60_000;
 
-    private final Seat seat;
+    private final MemberContext self;
     private final long leastTimeoutMillis;
     private final Checker checker;
     // The highest of each member, checked.
-    private final Map<Integer, Note.NewView> reports = new TreeMap<>();
+    private final Map<Integer, DamysusMessage.NewView> reports = new TreeMap<>();
     private final int[] views;
     private final int[] busyUntilViews;
     private long timeoutMillis;
@@ -24,18 +24,18 @@ final class Pacemaker {
     private long runningSinceMillis = -1;
     private long enteredAtMillis;
 
-    Pacemaker(Seat seat, Checker checker, long leastTimeoutMillis) {
+    Pacemaker(MemberContext self, Checker checker, long leastTimeoutMillis) {
         this.checker = checker;
-        this.seat = seat;
+        this.self = self;
         this.leastTimeoutMillis = leastTimeoutMillis;
         this.timeoutMillis = leastTimeoutMillis;
-        this.views = new int[seat.members()];
-        this.busyUntilViews = new int[seat.members()];
-        views[seat.number()] = checker.view();
+        this.views = new int[self.members()];
+        this.busyUntilViews = new int[self.members()];
+        views[self.number()] = checker.view();
     }
 
     int leader(int view) {
-        return view / VIEWS_PER_LEADER % seat.members();
+        return view / VIEWS_PER_LEADER % self.members();
     }
 
     long enteredAtMillis() {
@@ -43,12 +43,12 @@ final class Pacemaker {
     }
 
     int busyUntilView() {
-        return busyUntilViews[seat.number()];
+        return busyUntilViews[self.number()];
     }
 
-    void onBeat(int peer, Note.Beat beat) {
+    void onBeat(int peer, DamysusMessage.Beat beat) {
         busyUntilViews[peer] = beat.busyUntilView();
-        for (Note.NewView report : beat.entered()) {
+        for (DamysusMessage.NewView report : beat.entered()) {
             if (report.member() < views.length && report.view() > views[report.member()] && checker.isValid(report)) {
                 views[report.member()] = report.view();
                 reports.put(report.member(), report);
@@ -57,20 +57,20 @@ final class Pacemaker {
     }
 
     /** The reports of those that have come this far. Passing them on means that whoever starts a timer draws the others along. */
-    List<Note.NewView> reports() {
-        reports.compute(seat.number(), (unused, own) -> own != null && own.view() == view() ? own : checker.report());
+    List<DamysusMessage.NewView> reports() {
+        reports.compute(self.number(), (unused, own) -> own != null && own.view() == view() ? own : checker.report());
         return reports.values().stream()
                 .filter(report -> report.view() >= view())
                 .toList();
     }
 
     boolean hasQuorum() {
-        return IntStream.of(views).filter(other -> other >= view()).count() >= seat.quorum();
+        return IntStream.of(views).filter(other -> other >= view()).count() >= self.quorum();
     }
 
     /** A view that a correct member has reached. */
     int vouchedView() {
-        return seat.vouched(views);
+        return self.vouched(views);
     }
 
     /** Whether some member wants the chain to go on. An idle federation signs nothing, as in NxBFT. */
@@ -80,12 +80,12 @@ final class Pacemaker {
 
     /** Long enough for every member to lead, and for its blocks to be decided. */
     void stayBusyAfter(int view) {
-        busyUntilViews[seat.number()] = Math.max(busyUntilView(), view + VIEWS_PER_LEADER * (seat.members() + 2));
+        busyUntilViews[self.number()] = Math.max(busyUntilView(), view + VIEWS_PER_LEADER * (self.members() + 2));
     }
 
     void entered(int view) {
-        views[seat.number()] = view;
-        enteredAtMillis = seat.nowMillis();
+        views[self.number()] = view;
+        enteredAtMillis = self.nowMillis();
         runningSinceMillis = -1;
     }
 
@@ -108,11 +108,11 @@ final class Pacemaker {
             runningSinceMillis = -1;
             return Long.MAX_VALUE;
         }
-        runningSinceMillis = runningSinceMillis < 0 ? seat.nowMillis() : runningSinceMillis;
+        runningSinceMillis = runningSinceMillis < 0 ? self.nowMillis() : runningSinceMillis;
         return runningSinceMillis + timeoutMillis;
     }
 
     private int view() {
-        return views[seat.number()];
+        return views[self.number()];
     }
 }

@@ -2,7 +2,7 @@ package io.nxbft.lab.minbft;
 
 import io.nxbft.core.host.Mark;
 import io.nxbft.internal.crypto.Digest;
-import io.nxbft.lab.baseline.Seat;
+import io.nxbft.lab.baseline.MemberContext;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
@@ -15,28 +15,28 @@ final class Checkpoints {
     private static final int WINDOW_SLOTS = 8 * EVERY_SLOTS;
     private static final int REMEMBERED = 16;
 
-    private final Seat seat;
-    private final Streams streams;
-    private final NavigableMap<Long, Slot> own = new TreeMap<>();
+    private final MemberContext self;
+    private final CertifiedSteps streams;
+    private final NavigableMap<Long, LogSlot> own = new TreeMap<>();
     private final List<NavigableMap<Long, Digest>> histories = new ArrayList<>();
-    private Slot stable;
+    private LogSlot stable;
 
-    Checkpoints(Seat seat, Streams streams, Slot start) {
-        this.seat = seat;
+    Checkpoints(MemberContext self, CertifiedSteps streams, LogSlot start) {
+        this.self = self;
         this.streams = streams;
         this.stable = start;
-        IntStream.range(0, seat.members()).forEach(member -> histories.add(new TreeMap<>()));
+        IntStream.range(0, self.members()).forEach(member -> histories.add(new TreeMap<>()));
     }
 
-    Slot stable() {
+    LogSlot stable() {
         return stable;
     }
 
-    boolean hasRoomAfter(Slot slot) {
+    boolean hasRoomAfter(LogSlot slot) {
         return slot.sequence - stable.sequence < WINDOW_SLOTS;
     }
 
-    void executed(Slot slot, Digest history) {
+    void executed(LogSlot slot, Digest history) {
         if (slot.sequence % EVERY_SLOTS == 0) {
             own.put(slot.sequence, slot);
             streams.say(new Step.Checkpoint(slot.sequence, history));
@@ -50,19 +50,19 @@ final class Checkpoints {
         if (said.size() > REMEMBERED) {
             said.pollFirstEntry();
         }
-        Slot slot = own.get(checkpoint.sequence());
-        Digest mine = histories.get(seat.number()).get(checkpoint.sequence());
+        LogSlot slot = own.get(checkpoint.sequence());
+        Digest mine = histories.get(self.number()).get(checkpoint.sequence());
         if (slot == null
                 || mine == null
                 || histories.stream()
                                 .filter(other -> mine.equals(other.get(slot.sequence)))
                                 .count()
-                        < seat.quorum()) {
+                        < self.quorum()) {
             return false;
         }
         stable = slot;
         own.headMap(slot.sequence, true).clear();
-        seat.out().mark(Mark.SNAPSHOT_CERTIFIED);
+        self.out().mark(Mark.SNAPSHOT_CERTIFIED);
         return true;
     }
 }

@@ -6,7 +6,7 @@ import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.lab.baseline.Baseline;
-import io.nxbft.lab.baseline.Payloads;
+import io.nxbft.lab.baseline.PayloadStore;
 import java.util.stream.IntStream;
 
 /** One member's conduct: it prepares as the primary, supports what it has logged, and asks for another view when requests wait. */
@@ -15,8 +15,8 @@ public final class MinBft extends Baseline {
     private static final int PIPELINE_SLOTS = 64;
     private static final long MAX_TIMEOUT_MILLIS = 30_000;
 
-    final Streams streams;
-    private final Log log;
+    final CertifiedSteps streams;
+    private final SlotLog log;
     private final long firstTimeoutMillis;
     private final int[] wantedViews;
     private long timeoutMillis;
@@ -26,17 +26,17 @@ public final class MinBft extends Baseline {
     private long viewSinceMillis;
     private long preparedAtMillis;
     private long remindedAtMillis;
-    private Slot.Place supported = new Slot.Place(0, 0);
+    private LogSlot.Place supported = new LogSlot.Place(0, 0);
     private boolean syncing;
     private boolean quorumHasChanged;
 
     public MinBft(Identity identity, Settings settings, Stored stored, long timeoutMillis) {
         super(identity, settings, stored);
-        this.streams = new Streams(seat, new Usig(seat));
-        this.log = new Log(seat, streams, payloads, chronicle);
+        this.streams = new CertifiedSteps(self, new Usig(self));
+        this.log = new SlotLog(self, streams, payloads, feed);
         this.firstTimeoutMillis = timeoutMillis;
         this.timeoutMillis = timeoutMillis;
-        this.wantedViews = new int[seat.members()];
+        this.wantedViews = new int[self.members()];
     }
 
     @Override
@@ -46,17 +46,17 @@ public final class MinBft extends Baseline {
 
     @Override
     protected void receive(int peer, Encodable content) {
-        Encodable note = read(content, Note.class, Note::decode);
-        if (note instanceof Note.Certified step) {
+        Encodable note = read(content, MinBftMessage.class, MinBftMessage::decode);
+        if (note instanceof MinBftMessage.Certified step) {
             streams.add(step);
-        } else if (note instanceof Note.Forward forward) {
+        } else if (note instanceof MinBftMessage.Forward forward) {
             forward.requests().forEach(requests::adopt);
-        } else if (note instanceof Note.Beat beat) {
+        } else if (note instanceof MinBftMessage.Beat beat) {
             streams.onClock(peer, beat.clock());
             wantedViews[peer] = beat.wantedView();
-        } else if (note instanceof Note.Fetch fetch) {
+        } else if (note instanceof MinBftMessage.Fetch fetch) {
             streams.serve(peer, fetch.clock());
-        } else if (note instanceof Payloads.Fetch fetch) {
+        } else if (note instanceof PayloadStore.Fetch fetch) {
             payloads.serve(peer, fetch);
         }
     }
@@ -72,11 +72,11 @@ public final class MinBft extends Baseline {
         streams.drain(log::take);
         watchTimer();
         changeView();
-        if (startedView == view && log.primary(view) == seat.number()) {
+        if (startedView == view && log.primary(view) == self.number()) {
             prepare();
         } else if (startedView == view) {
             while (requests.queuedCommands() > 0) {
-                seat.send(log.primary(view), new Note.Forward(requests.take()));
+                self.send(log.primary(view), new MinBftMessage.Forward(requests.take()));
             }
         }
         streams.drain(log::take);
@@ -95,12 +95,12 @@ public final class MinBft extends Baseline {
                 || !hasBatch(preparedAtMillis)) {
             return;
         }
-        preparedAtMillis = seat.nowMillis();
+        preparedAtMillis = self.nowMillis();
         log.propose(view, payloads.propose(requests.take()));
     }
 
     private void support() {
-        Slot.Place newest = log.newest().place;
+        LogSlot.Place newest = log.newest().place;
         if (!syncing && supported.isBefore(newest)) {
             supported = newest;
             syncing = true;
@@ -124,28 +124,28 @@ public final class MinBft extends Baseline {
         // follow.
         if (startedView < view && !quorumHasChanged) {
             quorumHasChanged =
-                    IntStream.of(log.views()).filter(other -> other >= view).count() >= seat.quorum();
-            viewSinceMillis = quorumHasChanged ? seat.nowMillis() : viewSinceMillis;
+                    IntStream.of(log.views()).filter(other -> other >= view).count() >= self.quorum();
+            viewSinceMillis = quorumHasChanged ? self.nowMillis() : viewSinceMillis;
             return;
         }
-        if (isDue(sinceMillis + timeoutMillis) && wantedViews[seat.number()] <= view) {
-            wantedViews[seat.number()] = view + 1;
+        if (isDue(sinceMillis + timeoutMillis) && wantedViews[self.number()] <= view) {
+            wantedViews[self.number()] = view + 1;
             announce();
         }
     }
 
     // An NxB client tells one member only, and a view change needs more than one to be waiting.
     private void remind() {
-        remindedAtMillis = seat.nowMillis();
-        long before = seat.nowMillis() - timeoutMillis / 2;
-        seat.broadcast(new Note.Forward(requests.olderThan(before, true)));
-        if (log.primary(view) != seat.number()) {
-            seat.send(log.primary(view), new Note.Forward(requests.olderThan(before, false)));
+        remindedAtMillis = self.nowMillis();
+        long before = self.nowMillis() - timeoutMillis / 2;
+        self.broadcast(new MinBftMessage.Forward(requests.olderThan(before, true)));
+        if (log.primary(view) != self.number()) {
+            self.send(log.primary(view), new MinBftMessage.Forward(requests.olderThan(before, false)));
         }
     }
 
     private void changeView() {
-        int wanted = Math.max(seat.vouched(wantedViews), seat.vouched(log.views()));
+        int wanted = Math.max(self.vouched(wantedViews), self.vouched(log.views()));
         if (wanted > Math.max(view, log.newest().place.view())) {
             enter(wanted);
             timeoutMillis = Math.min(MAX_TIMEOUT_MILLIS, 2 * timeoutMillis);
@@ -153,9 +153,9 @@ public final class MinBft extends Baseline {
             announce();
             streams.drain(log::take);
         }
-        if (startedView < view && announcedView < view && log.primary(view) == seat.number()) {
+        if (startedView < view && announcedView < view && log.primary(view) == self.number()) {
             int[] changes = log.changesTo(view);
-            if (IntStream.of(changes).filter(counter -> counter > 0).count() >= seat.quorum()) {
+            if (IntStream.of(changes).filter(counter -> counter > 0).count() >= self.quorum()) {
                 announcedView = view;
                 streams.say(new Step.NewView(view, changes));
                 streams.drain(log::take);
@@ -164,7 +164,7 @@ public final class MinBft extends Baseline {
         if (log.newest().place.view() >= view && log.newest().place.view() > startedView) {
             enter(log.newest().place.view());
             startedView = view;
-            seat.out().mark(Mark.EPOCH_ENTERED);
+            self.out().mark(Mark.EPOCH_ENTERED);
             requests.offerAllAgain();
         }
     }
@@ -172,11 +172,11 @@ public final class MinBft extends Baseline {
     private void enter(int next) {
         view = next;
         quorumHasChanged = false;
-        viewSinceMillis = seat.nowMillis();
-        wantedViews[seat.number()] = Math.max(wantedViews[seat.number()], view);
+        viewSinceMillis = self.nowMillis();
+        wantedViews[self.number()] = Math.max(wantedViews[self.number()], view);
     }
 
     private void announce() {
-        seat.broadcast(new Note.Beat(streams.clock(), wantedViews[seat.number()]));
+        self.broadcast(new MinBftMessage.Beat(streams.clock(), wantedViews[self.number()]));
     }
 }

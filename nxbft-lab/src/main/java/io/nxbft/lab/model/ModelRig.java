@@ -13,47 +13,47 @@ import java.util.List;
  *
  * @param trialSeconds the least that one is measured for
  */
-public record ModelRig(Costs costs, Layout layout, double trialSeconds, long seed) implements Rig {
+public record ModelRig(Costs costs, MachineLayout layout, double trialSeconds, long seed) implements Rig {
     private static final double RECOVERY_LOAD_SECONDS = 5;
 
     @Override
     public Trial offer(Scenario scenario, double rate) {
-        World world = new World(costs, scenario, layout, seed);
-        Clients clients = new Clients(world, rate);
+        ModelFederation federation = new ModelFederation(costs, scenario, layout, seed);
+        OpenLoopClients clients = new OpenLoopClients(federation, rate);
         double settleSeconds = trialSeconds / 2 + 2 * scenario.cycleSeconds();
         run(clients, settleSeconds, true);
-        Trial.Work before = work(world);
+        Trial.Work before = work(federation);
         List<Trial.Sample> samples = run(clients, settleSeconds + trialSeconds + 4 * scenario.cycleSeconds(), true);
-        return new Trial(rate, samples, work(world).since(before), clients.hasFailed());
+        return new Trial(rate, samples, work(federation).since(before), clients.hasFailed());
     }
 
     /** The time for a process to start, which the model does not know, comes on top. */
     @Override
     public double recover(Scenario scenario, int requests) {
-        World world = new World(costs, scenario, layout, seed);
-        run(new Clients(world, requests / RECOVERY_LOAD_SECONDS), RECOVERY_LOAD_SECONDS, false);
-        world.kill(0);
-        long startNanos = world.time.nowNanos();
-        world.restart(0);
-        world.awaitActive();
-        return (world.time.nowNanos() - startNanos) / 1e9;
+        ModelFederation federation = new ModelFederation(costs, scenario, layout, seed);
+        run(new OpenLoopClients(federation, requests / RECOVERY_LOAD_SECONDS), RECOVERY_LOAD_SECONDS, false);
+        federation.kill(0);
+        long startNanos = federation.time.nowNanos();
+        federation.restart(0);
+        federation.awaitActive();
+        return (federation.time.nowNanos() - startNanos) / 1e9;
     }
 
     /** Load that goes on while the victims crash, one after each spell. It ends with one more spell. */
     public List<Trial.Sample> crash(
             Scenario scenario, double rate, List<Integer> victims, double firstSeconds, double spellSeconds) {
-        World world = new World(costs, scenario, layout, seed);
-        Clients clients = new Clients(world, rate);
+        ModelFederation federation = new ModelFederation(costs, scenario, layout, seed);
+        OpenLoopClients clients = new OpenLoopClients(federation, rate);
         List<Trial.Sample> samples = run(clients, firstSeconds, false);
         for (int victim : victims) {
-            world.kill(victim);
+            federation.kill(victim);
             clients.failOverFrom(victim);
             samples.addAll(run(clients, clients.seconds() + spellSeconds, false));
         }
         return samples;
     }
 
-    private static List<Trial.Sample> run(Clients clients, double untilSeconds, boolean endsAtFailure) {
+    private static List<Trial.Sample> run(OpenLoopClients clients, double untilSeconds, boolean endsAtFailure) {
         List<Trial.Sample> samples = new ArrayList<>();
         while (clients.seconds() < untilSeconds && !(endsAtFailure && clients.hasFailed())) {
             samples.add(clients.tick());
@@ -61,11 +61,16 @@ public record ModelRig(Costs costs, Layout layout, double trialSeconds, long see
         return samples;
     }
 
-    private static Trial.Work work(World world) {
-        Host first = world.hosts().get(0);
+    private static Trial.Work work(ModelFederation federation) {
+        TimedReplica first = federation.hosts().get(0);
         return new Trial.Work(
-                (double) first.count(Mark.DIRECT_COMMIT) + first.count(Mark.LATE_DIRECT_COMMIT),
+                (double) federation.scenario.subject().decisions().stream()
+                        .mapToLong(first::count)
+                        .sum(),
                 (double) first.count(Mark.VERTEX_SIGNED),
-                world.hosts().stream().mapToLong(Host::sentMessages).average().orElseThrow());
+                federation.hosts().stream()
+                        .mapToLong(TimedReplica::sentMessages)
+                        .average()
+                        .orElseThrow());
     }
 }

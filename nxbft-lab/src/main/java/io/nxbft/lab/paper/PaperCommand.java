@@ -5,11 +5,11 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.cost.Calibration;
 import io.nxbft.lab.cost.Costs;
-import io.nxbft.lab.model.Layout;
+import io.nxbft.lab.model.MachineLayout;
 import io.nxbft.lab.model.ModelRig;
 import io.nxbft.lab.real.RealRig;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.lab.trial.Rig;
-import io.nxbft.lab.trial.Subject;
 import io.nxbft.lab.wan.Isolation;
 import io.nxbft.lab.wan.Namespaces;
 import io.nxbft.net.config.Section;
@@ -92,19 +92,19 @@ public final class PaperCommand implements Callable<Integer> {
             return Isolation.rerun(Objects.requireNonNull(spec));
         }
         // Made first, since measuring the costs needs the loopback that it brings up.
-        try (Namespaces network = namespaces ? new Namespaces(Plan.REAL_MEMBERS) : null) {
+        try (Namespaces network = namespaces ? new Namespaces(StudyPlan.REAL_MEMBERS) : null) {
             return study(network);
         }
     }
 
     private int study(@Nullable Namespaces network) throws IOException, InterruptedException {
-        List<Subject> subjects = List.of(
-                Plan.NXBFT,
-                new Subject(Subject.Algorithm.NXBFT, Rules.Ordering.WAVES, false),
-                new Subject(Subject.Algorithm.NXBFT, Rules.Ordering.WAVES, true),
-                Subject.of(Subject.Algorithm.MINBFT, paperParameters),
-                Subject.of(Subject.Algorithm.DAMYSUS, paperParameters));
-        Plan plan = new Plan(
+        List<ProtocolChoice> subjects = List.of(
+                StudyPlan.NXBFT,
+                new ProtocolChoice(ProtocolChoice.Algorithm.NXBFT, Rules.Ordering.WAVES, false),
+                new ProtocolChoice(ProtocolChoice.Algorithm.NXBFT, Rules.Ordering.WAVES, true),
+                ProtocolChoice.of(ProtocolChoice.Algorithm.MINBFT, paperParameters),
+                ProtocolChoice.of(ProtocolChoice.Algorithm.DAMYSUS, paperParameters));
+        StudyPlan plan = new StudyPlan(
                 subjects, sizes.isEmpty() ? List.of(3, 10, 20, 40) : sizes, simulatedOnly, preset == Preset.QUICK);
         Costs costs = costs(folder.resolve("costs.toml"));
         Results results = new Results(folder.resolve("results.csv"));
@@ -125,7 +125,9 @@ public final class PaperCommand implements Callable<Integer> {
                 .parallel()
                 .forEach(unused -> {
                     for (Job job = simulated.poll(); job != null; job = simulated.poll()) {
-                        Layout layout = job.cell.source() == Cell.Source.SIMULATED ? Layout.SEPARATE : Layout.SHARED;
+                        MachineLayout layout = job.cell.source() == Cell.Source.SIMULATED
+                                ? MachineLayout.SEPARATE
+                                : MachineLayout.SHARED;
                         run(
                                 job,
                                 new ModelRig(costs, layout, preset.simulatedSeconds, job.repetition),
@@ -142,7 +144,7 @@ public final class PaperCommand implements Callable<Integer> {
         }
 
         TextFiles.replace(folder.resolve("summary.csv"), results.summary());
-        TextFiles.replace(folder.resolve("report.html"), new Report(plan, preset, costs, results).html());
+        TextFiles.replace(folder.resolve("report.html"), new HtmlReport(plan, preset, costs, results).html());
         System.out.println("Wrote " + folder.resolve("report.html") + ", with summary.csv and results.csv beside it.");
         return 0;
     }
@@ -153,9 +155,9 @@ public final class PaperCommand implements Callable<Integer> {
                 cell,
                 job.repetition,
                 switch (cell.study()) {
-                    case CLIENTS, NETWORK -> Measures.peak(rig, cell, guess(cell, results));
-                    case CRASHES -> Measures.crashes((ModelRig) rig, cell.scenario(), preset.crashSeconds);
-                    case RECOVERY -> Measures.recovery(rig, cell.scenario());
+                    case CLIENTS, NETWORK -> StudyMeasurements.peak(rig, cell, guess(cell, results));
+                    case CRASHES -> StudyMeasurements.crashes((ModelRig) rig, cell.scenario(), preset.crashSeconds);
+                    case RECOVERY -> StudyMeasurements.recovery(rig, cell.scenario());
                 });
         System.err.printf(
                 "%4d s  %d of %d  %s%n",
@@ -167,8 +169,8 @@ public final class PaperCommand implements Callable<Integer> {
         return cell.source() != Cell.Source.REAL
                 ? FIRST_GUESS
                 : DoubleStream.of(
-                                results.get(cell, Measures.PEAK).mean(),
-                                results.get(cell.from(Cell.Source.SIMULATED_SHARED), Measures.PEAK)
+                                results.get(cell, StudyMeasurements.PEAK).mean(),
+                                results.get(cell.from(Cell.Source.SIMULATED_SHARED), StudyMeasurements.PEAK)
                                                 .mean()
                                         * 0.7)
                         .filter(rate -> rate > 0)

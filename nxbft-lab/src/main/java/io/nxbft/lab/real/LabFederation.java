@@ -6,8 +6,9 @@ import io.nxbft.cli.load.FederationClients;
 import io.nxbft.cli.load.LoadOptions;
 import io.nxbft.cli.load.NxbftBench;
 import io.nxbft.cli.process.Processes;
+import io.nxbft.core.host.Mark;
 import io.nxbft.lab.tools.Pause;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.lab.wan.Links;
 import io.nxbft.lab.wan.Namespaces;
 import io.nxbft.server.config.LocalFederation;
@@ -16,6 +17,7 @@ import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** NxBFT, MinBFT or Damysus as processes, with links that can change while they run. */
@@ -28,7 +30,11 @@ public final class LabFederation implements RunningSystem {
     private final FederationClients clients;
 
     private LabFederation(
-            Subject subject, NxbftBench bench, LoadOptions options, @Nullable Namespaces network, boolean delayed) {
+            ProtocolChoice subject,
+            NxbftBench bench,
+            LoadOptions options,
+            @Nullable Namespaces network,
+            boolean delayed) {
         this.network = network;
         bench.ordering = subject.ordering();
         processes = bench.found(
@@ -53,13 +59,13 @@ public final class LabFederation implements RunningSystem {
     }
 
     /** With nothing between the members. */
-    public static LabFederation onLoopback(Subject subject, NxbftBench bench, LoadOptions options) {
+    public static LabFederation onLoopback(ProtocolChoice subject, NxbftBench bench, LoadOptions options) {
         return new LabFederation(subject, bench, options, null, false);
     }
 
     /** With links that can be set: real ones if there are namespaces, and otherwise a delay in each receiver. */
     public static LabFederation withLinks(
-            Subject subject, NxbftBench bench, LoadOptions options, @Nullable Namespaces network) {
+            ProtocolChoice subject, NxbftBench bench, LoadOptions options, @Nullable Namespaces network) {
         return new LabFederation(subject, bench, options, network, network == null);
     }
 
@@ -77,6 +83,10 @@ public final class LabFederation implements RunningSystem {
         // Closing, TCP, TLS and the greeting each take a round trip, and a first attempt may come too early.
         Pause.seconds(4 * LabReplica.CUT_SECONDS + 0.006 * links.longestRttMillis());
         processes.running().forEach(processes::awaitActive);
+    }
+
+    public double count(int member, Mark mark) {
+        return metric(member, '"' + mark.name().toLowerCase(Locale.ROOT) + '"');
     }
 
     /** The sum of one member's metrics whose lines hold this text. */

@@ -3,7 +3,7 @@ package io.nxbft.lab.real;
 import io.nxbft.core.Protocol;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.lab.tools.Pause;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.node.Node;
@@ -27,7 +27,7 @@ public final class LabReplica {
     private LabReplica() {}
 
     /** What {@link Processes#setProgram} takes. Unless it is {@code delayed}, nothing stands between the server and the core. */
-    static List<String> program(Subject subject, long viewTimeoutMillis, boolean delayed) {
+    static List<String> program(ProtocolChoice subject, long viewTimeoutMillis, boolean delayed) {
         return List.of(
                 LabReplica.class.getName(),
                 subject.algorithm().name(),
@@ -38,14 +38,14 @@ public final class LabReplica {
     }
 
     public static void main(String[] arguments) throws IOException {
-        Protocol.Factory cores = new Subject(
-                        Subject.Algorithm.valueOf(arguments[0]),
+        Protocol.Factory cores = new ProtocolChoice(
+                        ProtocolChoice.Algorithm.valueOf(arguments[0]),
                         Rules.Ordering.valueOf(arguments[1]),
                         Boolean.parseBoolean(arguments[2]))
                 .cores(Long.parseLong(arguments[3]));
         AtomicInteger rttMillis = new AtomicInteger();
         Protocol.Factory delayed = (identity, settings, enclave, verifier, stored) ->
-                new Delayed(cores.create(identity, settings, enclave, verifier, stored), rttMillis::get);
+                new DelayingProtocol(cores.create(identity, settings, enclave, verifier, stored), rttMillis::get);
         Path folder = Path.of(arguments[arguments.length - 1]);
         Node node = new Node(folder, null, Boolean.parseBoolean(arguments[4]) ? delayed : cores);
         node.stopped().whenComplete((unused, failure) -> Runtime.getRuntime().halt(1));

@@ -10,10 +10,11 @@ import io.nxbft.cli.load.Meter;
 import io.nxbft.cli.load.NxbftBench;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.NxbftClient;
+import io.nxbft.core.host.Mark;
 import io.nxbft.lab.tools.Pause;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.lab.trial.Rig;
 import io.nxbft.lab.trial.Scenario;
-import io.nxbft.lab.trial.Subject;
 import io.nxbft.lab.trial.Trial;
 import io.nxbft.lab.wan.Links;
 import io.nxbft.lab.wan.Namespaces;
@@ -34,7 +35,7 @@ public final class RealRig implements Rig, AutoCloseable {
     private final double trialSeconds;
     private final @Nullable Namespaces network;
     private @Nullable LabFederation federation;
-    private @Nullable Subject running;
+    private @Nullable ProtocolChoice running;
     private int rttMillis;
 
     /** Without namespaces, the delay is added in each receiver. */
@@ -112,7 +113,7 @@ public final class RealRig implements Rig, AutoCloseable {
         long startNanos = System.nanoTime();
         try (Load load = pool.load(demand)) {
             Pause.seconds(settleSeconds);
-            Trial.Work before = work(warm);
+            Trial.Work before = work(warm, scenario);
             boolean failed = load.meter().take().errors() > 0;
             for (double seconds = 0; seconds < endSeconds && !failed; ) {
                 Pause.seconds(SAMPLE_SECONDS);
@@ -123,7 +124,7 @@ public final class RealRig implements Rig, AutoCloseable {
                         seconds, answered, answered * reading.latencies().getMean() / 1e6));
                 failed = reading.errors() > 0;
             }
-            return new Trial(demand.rate(), samples, work(warm).since(before), failed);
+            return new Trial(demand.rate(), samples, work(warm, scenario).since(before), failed);
         }
     }
 
@@ -132,10 +133,12 @@ public final class RealRig implements Rig, AutoCloseable {
                 .connect(demand);
     }
 
-    private static Trial.Work work(LabFederation warm) {
+    private static Trial.Work work(LabFederation warm, Scenario scenario) {
         return new Trial.Work(
-                warm.metric(0, "direct_commit\""),
-                warm.metric(0, "\"vertex_signed\""),
+                scenario.subject().decisions().stream()
+                        .mapToDouble(mark -> warm.count(0, mark))
+                        .sum(),
+                warm.count(0, Mark.VERTEX_SIGNED),
                 warm.processes().running().stream()
                         .mapToDouble(member -> warm.metric(member, "nxbft_peer_messages_sent_total"))
                         .average()

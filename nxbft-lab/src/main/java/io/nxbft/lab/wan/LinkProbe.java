@@ -30,12 +30,12 @@ public final class LinkProbe implements AutoCloseable {
     public record Capacity(double rttMillis, double bytesPerSecond, double relayCores, Namespaces.Carried carried) {}
 
     private final Namespaces network;
-    private final List<Conversation> ends;
+    private final List<LineProcess> ends;
 
     public LinkProbe(Namespaces network) {
         this.network = network;
         this.ends = IntStream.range(0, MEMBERS)
-                .mapToObj(member -> new Conversation(
+                .mapToObj(member -> new LineProcess(
                         "the probe",
                         Stream.of(
                                         network.enter(member),
@@ -44,7 +44,7 @@ public final class LinkProbe implements AutoCloseable {
                                 .flatMap(List::stream)
                                 .toList()))
                 .toList();
-        ends.forEach(Conversation::hear);
+        ends.forEach(LineProcess::hear);
     }
 
     public Capacity measure(Links links, double seconds) {
@@ -68,7 +68,7 @@ public final class LinkProbe implements AutoCloseable {
 
     @Override
     public void close() {
-        ends.forEach(Conversation::close);
+        ends.forEach(LineProcess::close);
     }
 
     private long received() {

@@ -28,8 +28,8 @@ public final class Namespaces implements AutoCloseable {
     /** What the relay did since it was last asked. Lateness is how long after their time packets were delivered, on average. */
     public record Carried(long packets, long dropped, long lateMicros) {}
 
-    private final List<Conversation> holders = new ArrayList<>();
-    private final Conversation relay;
+    private final List<LineProcess> holders = new ArrayList<>();
+    private final LineProcess relay;
     private int nextPort = 7400;
 
     /** This process must be {@linkplain Isolation isolated}. */
@@ -102,20 +102,20 @@ public final class Namespaces implements AutoCloseable {
     @Override
     public void close() {
         relay.close();
-        holders.forEach(Conversation::close);
+        holders.forEach(LineProcess::close);
     }
 
     private static String nearHost(int member, int end) {
         return "10.78." + member + "." + end;
     }
 
-    private static Conversation startRelay(int members) {
+    private static LineProcess startRelay(int members) {
         Path folder = LocalFederation.temporaryFolder();
         try (InputStream source = Objects.requireNonNull(Namespaces.class.getResourceAsStream("relay.c"))) {
             Files.copy(source, folder.resolve("relay.c"));
             String program = folder.resolve("relay").toString();
             Programs.run(List.of("cc", "-O2", "-o", program, program + ".c"));
-            Conversation started = new Conversation("the relay", List.of(program, Integer.toString(members)));
+            LineProcess started = new LineProcess("the relay", List.of(program, Integer.toString(members)));
             started.hear();
             return started;
         } catch (IOException e) {
@@ -126,7 +126,7 @@ public final class Namespaces implements AutoCloseable {
     }
 
     private void addHost(int member) {
-        Conversation holder = new Conversation("a namespace", List.of("unshare", "--net", "cat"));
+        LineProcess holder = new LineProcess("a namespace", List.of("unshare", "--net", "cat"));
         holders.add(holder);
         // The echo shows that the namespace exists.
         holder.ask("");

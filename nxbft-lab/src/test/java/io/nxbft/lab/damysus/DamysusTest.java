@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.nxbft.core.message.Message;
 import io.nxbft.internal.crypto.Digest;
-import io.nxbft.lab.Ordeal;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.BaselineSeeds;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.cluster.Conduct;
 import io.nxbft.sim.cluster.Replica;
@@ -24,19 +24,19 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class DamysusTest {
     @ParameterizedTest
-    @MethodSource("io.nxbft.lab.Ordeal#seeds")
+    @MethodSource("io.nxbft.lab.BaselineSeeds#seeds")
     void crashedLeadersLoseNothing(long seed) {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.DAMYSUS, seed);
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.DAMYSUS, seed);
 
-        assertThatCode(ordeal::withCrashes).doesNotThrowAnyException();
+        assertThatCode(run::withCrashes).doesNotThrowAnyException();
     }
 
     @ParameterizedTest
-    @MethodSource("io.nxbft.lab.Ordeal#seeds")
+    @MethodSource("io.nxbft.lab.BaselineSeeds#seeds")
     void hostileLeadersNeitherForkNorStopTheChain(long seed) {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.DAMYSUS, seed);
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.DAMYSUS, seed);
 
-        assertThatCode(() -> ordeal.withHostileLeaders(replica -> new Rogue(ordeal, replica)))
+        assertThatCode(() -> run.withHostileLeaders(replica -> new Rogue(run, replica)))
                 .doesNotThrowAnyException();
     }
 
@@ -63,9 +63,9 @@ class DamysusTest {
                         member, all.get(member).vote(first).signature()))
                 .toList();
         all.get(1).vote(Block.of(2, new Justification(first.link(), true, votes), List.of()));
-        Note.NewView stale = all.get(0).report();
+        DamysusMessage.NewView stale = all.get(0).report();
         all.forEach(checker -> checker.skipTo(4));
-        List<Note.NewView> reports =
+        List<DamysusMessage.NewView> reports =
                 new ArrayList<>(all.stream().map(Checker::report).toList());
 
         assertThat(all.get(0).accumulate(reports).parent()).isEqualTo(first.link());
@@ -77,23 +77,23 @@ class DamysusTest {
 
     @Test
     void theTimeoutDoublesAndThenShrinksStepByStep() {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.DAMYSUS, 1);
-        Pacemaker pacemaker = ((Damysus) ordeal.core(ordeal.cluster.replica("a"))).pacemaker;
-        ordeal.cluster.scheduler().runFor(1000);
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.DAMYSUS, 1);
+        Pacemaker pacemaker = ((Damysus) run.core(run.cluster.replica("a"))).pacemaker;
+        run.cluster.scheduler().runFor(1000);
         pacemaker.stayBusyAfter(1);
         long first = pacemaker.timeoutAtMillis();
 
         pacemaker.timedOut();
         pacemaker.timedOut();
-        assertThat(pacemaker.timeoutAtMillis() - first).isEqualTo(3 * Ordeal.TIMEOUT_MILLIS);
+        assertThat(pacemaker.timeoutAtMillis() - first).isEqualTo(3 * BaselineSeeds.TIMEOUT_MILLIS);
         pacemaker.succeeded();
-        assertThat(pacemaker.timeoutAtMillis() - first).isEqualTo(2 * Ordeal.TIMEOUT_MILLIS);
+        assertThat(pacemaker.timeoutAtMillis() - first).isEqualTo(2 * BaselineSeeds.TIMEOUT_MILLIS);
     }
 
     private static List<Checker> checkers() {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.DAMYSUS, 1);
-        return ordeal.cluster.replicas().stream()
-                .map(replica -> ((Damysus) ordeal.core(replica)).checker)
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.DAMYSUS, 1);
+        return run.cluster.replicas().stream()
+                .map(replica -> ((Damysus) run.core(replica)).checker)
                 .toList();
     }
 
@@ -105,18 +105,18 @@ class DamysusTest {
         private final Replica replica;
         private final Checker checker;
         private final boolean lures;
-        private final Map<Integer, Note.NewView> reports = new TreeMap<>();
+        private final Map<Integer, DamysusMessage.NewView> reports = new TreeMap<>();
 
-        Rogue(Ordeal ordeal, Replica replica) {
-            this.cluster = ordeal.cluster;
+        Rogue(BaselineSeeds run, Replica replica) {
+            this.cluster = run.cluster;
             this.replica = replica;
             this.lures = cluster.dice().chance(0.3);
-            this.checker = ((Damysus) ordeal.core(replica)).checker;
+            this.checker = ((Damysus) run.core(replica)).checker;
         }
 
         @Override
         public void incoming(String peer, Message message) {
-            if (message instanceof Message.Foreign foreign && foreign.content() instanceof Note.Beat beat) {
+            if (message instanceof Message.Foreign foreign && foreign.content() instanceof DamysusMessage.Beat beat) {
                 Stream.concat(beat.entered().stream(), Stream.of(checker.report()))
                         .forEach(report -> reports.put(report.member(), report));
                 Justification lowest = checker.accumulate(reports.values().stream()
@@ -126,7 +126,7 @@ class DamysusTest {
                         .limit(cluster.charter().quorum())
                         .toList());
                 List<Digest> payload = cluster.dice().chance(0.3) ? List.of(Digest.ZERO) : List.of();
-                Note.Proposal proposal =
+                DamysusMessage.Proposal proposal =
                         lowest == null ? null : checker.propose(Block.of(checker.view(), lowest, payload));
                 if (proposal != null) {
                     cluster.dice()
@@ -138,11 +138,15 @@ class DamysusTest {
 
         @Override
         public Message outgoing(String peer, Message message) {
-            if (lures && message instanceof Message.Foreign foreign && foreign.content() instanceof Note.Beat) {
+            if (lures
+                    && message instanceof Message.Foreign foreign
+                    && foreign.content() instanceof DamysusMessage.Beat) {
                 checker.skipTo(FAR_AHEAD);
                 boolean victim =
                         peer.equals(cluster.members().get(cluster.members().size() - 1));
-                return victim ? new Message.Foreign(new Note.Beat(List.of(checker.report()), FAR_AHEAD, 0)) : null;
+                return victim
+                        ? new Message.Foreign(new DamysusMessage.Beat(List.of(checker.report()), FAR_AHEAD, 0))
+                        : null;
             }
             return message;
         }

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.message.Message;
 import io.nxbft.internal.crypto.Digest;
-import io.nxbft.lab.Ordeal;
-import io.nxbft.lab.trial.Subject;
+import io.nxbft.lab.BaselineSeeds;
+import io.nxbft.lab.trial.ProtocolChoice;
 import io.nxbft.sim.cluster.Cluster;
 import io.nxbft.sim.cluster.Conduct;
 import io.nxbft.sim.cluster.Convergence;
@@ -21,43 +21,43 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class MinBftTest {
     @ParameterizedTest
-    @MethodSource("io.nxbft.lab.Ordeal#seeds")
+    @MethodSource("io.nxbft.lab.BaselineSeeds#seeds")
     void crashedPrimariesLoseNothing(long seed) {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.MINBFT, seed);
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.MINBFT, seed);
 
-        assertThatCode(ordeal::withCrashes).doesNotThrowAnyException();
+        assertThatCode(run::withCrashes).doesNotThrowAnyException();
     }
 
     @ParameterizedTest
-    @MethodSource("io.nxbft.lab.Ordeal#seeds")
+    @MethodSource("io.nxbft.lab.BaselineSeeds#seeds")
     void hostilePrimariesNeitherForkNorStopTheOrder(long seed) {
-        Ordeal ordeal = new Ordeal(Subject.Algorithm.MINBFT, seed);
+        BaselineSeeds run = new BaselineSeeds(ProtocolChoice.Algorithm.MINBFT, seed);
 
-        assertThatCode(() -> ordeal.withHostileLeaders(
-                        replica -> new Rogue((MinBft) ordeal.core(replica), ordeal.cluster.dice())))
+        assertThatCode(() ->
+                        run.withHostileLeaders(replica -> new Rogue((MinBft) run.core(replica), run.cluster.dice())))
                 .doesNotThrowAnyException();
     }
 
     @Test
     void whatOneBackupExecutedSurvivesAViewChangeThatTheOtherLeads() {
-        Ordeal ordeal = threeMembers();
-        Cluster cluster = ordeal.cluster;
+        BaselineSeeds run = threeMembers();
+        Cluster cluster = run.cluster;
         cluster.network().setMuted("a", "b", true);
         cluster.network().setMuted("c", "b", true);
-        ordeal.convergence().demandProgress(cluster.replica("c"));
+        run.convergence().demandProgress(cluster.replica("c"));
 
         cluster.replica("a").retire();
         cluster.network().heal();
-        ordeal.convergence().demand();
+        run.convergence().demand();
 
         assertThat(cluster.replica("b").status().round()).isPositive();
     }
 
     @Test
     void checkpointsKeepTheWindowOpenAndTheLogShort() {
-        Ordeal ordeal = threeMembers();
-        Convergence convergence = ordeal.convergence();
-        Replica backup = ordeal.cluster.replica("b");
+        BaselineSeeds run = threeMembers();
+        Convergence convergence = run.convergence();
+        Replica backup = run.cluster.replica("b");
 
         IntStream.range(0, 600).forEach(unused -> convergence.demandProgress(backup));
 
@@ -66,10 +66,10 @@ class MinBftTest {
         assertThat(backup.disk().logCount()).isLessThan(8);
     }
 
-    private static Ordeal threeMembers() {
-        return Ordeal.seeds()
-                .mapToObj(seed -> new Ordeal(Subject.Algorithm.MINBFT, seed))
-                .filter(ordeal -> ordeal.cluster.members().size() == 3)
+    private static BaselineSeeds threeMembers() {
+        return BaselineSeeds.seeds()
+                .mapToObj(seed -> new BaselineSeeds(ProtocolChoice.Algorithm.MINBFT, seed))
+                .filter(run -> run.cluster.members().size() == 3)
                 .findFirst()
                 .orElseThrow();
     }
@@ -79,19 +79,19 @@ class MinBftTest {
         @Override
         public Message outgoing(String peer, Message message) {
             if (message instanceof Message.Foreign foreign
-                    && foreign.content() instanceof Note.Certified note
+                    && foreign.content() instanceof MinBftMessage.Certified note
                     && note.step() instanceof Step.Prepare prepare
                     && dice.chance(0.2)) {
-                return new Message.Foreign(new Note.Certified(
+                return new Message.Foreign(new MinBftMessage.Certified(
                         note.member(),
                         note.counter(),
                         new Step.Prepare(prepare.view(), Digest.ZERO),
                         note.signature()));
             }
             return message instanceof Message.Foreign foreign
-                            && foreign.content() instanceof Note.Beat beat
+                            && foreign.content() instanceof MinBftMessage.Beat beat
                             && dice.chance(0.5)
-                    ? new Message.Foreign(new Note.Beat(beat.clock(), Integer.MAX_VALUE))
+                    ? new Message.Foreign(new MinBftMessage.Beat(beat.clock(), Integer.MAX_VALUE))
                     : message;
         }
 
