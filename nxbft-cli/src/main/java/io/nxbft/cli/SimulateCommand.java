@@ -48,6 +48,13 @@ final class SimulateCommand implements Callable<Integer> {
     String ordering;
 
     @Option(
+            names = "--principals",
+            paramLabel = "trusted|proven",
+            description = "Found every federation with this principal policy.")
+    @Nullable
+    String principals;
+
+    @Option(
             names = "--plot",
             paramLabel = "NAME",
             completionCandidates = Plots.class,
@@ -102,6 +109,7 @@ final class SimulateCommand implements Callable<Integer> {
         try {
             Focus focus = protocol == null ? Focus.ANY : Focus.ANY.protocol(protocol);
             focus = ordering == null ? focus : focus.ordering(ordering);
+            focus = principals == null ? focus : focus.principals(principals);
             return plot == null ? focus : focus.plot(plot);
         } catch (IllegalArgumentException e) {
             throw new ConfigurationException(String.valueOf(e.getMessage()));

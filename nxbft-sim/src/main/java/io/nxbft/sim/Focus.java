@@ -13,19 +13,30 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Focus {
     /** Leaves everything to the seed. */
-    public static final Focus ANY = new Focus(0, null, null);
+    public static final Focus ANY = new Focus(0, null, null, null);
 
     private final int protocol;
     private final Rules.@Nullable Ordering ordering;
+    private final Rules.@Nullable PrincipalPolicy principals;
     private final @Nullable Plot plot;
 
-    private Focus(int protocol, Rules.@Nullable Ordering ordering, @Nullable Plot plot) {
-        if (protocol == 1 && ordering == Rules.Ordering.PILOT) {
-            throw new IllegalArgumentException("protocol 1 orders by waves");
-        }
+    private Focus(
+            int protocol,
+            Rules.@Nullable Ordering ordering,
+            Rules.@Nullable PrincipalPolicy principals,
+            @Nullable Plot plot) {
+        this.principals = principals;
         this.protocol = protocol;
         this.ordering = ordering;
         this.plot = plot;
+        if (plot == Plot.HUNTED_PILOT && rulesOutPilot()) {
+            throw new IllegalArgumentException("the plot " + plot + " needs a pilot, and so protocol 2");
+        }
+        if (needsNewestProtocol() && (protocol == 1 || plot == Plot.UPGRADE)) {
+            throw new IllegalArgumentException(
+                    (protocol == 1 ? "protocol 1" : "an upgrade starts from protocol 1, which")
+                            + " orders by waves and trusts principals");
+        }
     }
 
     /**
@@ -40,7 +51,7 @@ public final class Focus {
             throw new IllegalArgumentException(
                     "the protocol is from 1 to " + Rules.NEWEST_PROTOCOL + ", not " + number);
         }
-        return new Focus(number, ordering, plot);
+        return new Focus(number, ordering, principals, plot);
     }
 
     /**
@@ -51,7 +62,18 @@ public final class Focus {
      * @throws IllegalArgumentException if there is no such ordering, or it does not go with the rest
      */
     public Focus ordering(String name) {
-        return new Focus(protocol, named("ordering", name, Rules.Ordering.values()), plot);
+        return new Focus(protocol, named("ordering", name, Rules.Ordering.values()), principals, plot);
+    }
+
+    /**
+     * Fixes the principal policy that the federation is founded with.
+     *
+     * @param name {@code trusted} or {@code proven}
+     * @return the narrower focus
+     * @throws IllegalArgumentException if there is no such policy, or it does not go with the rest
+     */
+    public Focus principals(String name) {
+        return new Focus(protocol, ordering, named("principal policy", name, Rules.PrincipalPolicy.values()), plot);
     }
 
     /**
@@ -62,7 +84,7 @@ public final class Focus {
      * @throws IllegalArgumentException if there is no such plot, or it does not go with the rest
      */
     public Focus plot(String name) {
-        return new Focus(protocol, ordering, named("plot", name, Plot.values()));
+        return new Focus(protocol, ordering, principals, named("plot", name, Plot.values()));
     }
 
     /** {@return the names of all plots} */
@@ -72,16 +94,31 @@ public final class Focus {
 
     Plot drawPlot(Dice dice) {
         Plot drawn = Plot.draw(dice);
-        return plot == null ? drawn : plot;
+        boolean unfit =
+                (drawn == Plot.UPGRADE && needsNewestProtocol()) || (drawn == Plot.HUNTED_PILOT && rulesOutPilot());
+        return plot != null ? plot : unfit ? Plot.RESHUFFLE : drawn;
     }
 
-    Rules drawRules(Dice dice) {
-        boolean released = dice.chance(0.2);
-        Rules.Ordering drawn = dice.chance(0.7) ? Rules.Ordering.PILOT : Rules.Ordering.WAVES;
-        if (protocol == 1 || (protocol == 0 && released && ordering != Rules.Ordering.PILOT)) {
+    Rules drawRules(Dice dice, Plot drawnPlot) {
+        boolean hunted = drawnPlot == Plot.HUNTED_PILOT;
+        boolean released = dice.chance(0.15) && !needsNewestProtocol() && !hunted;
+        Rules.Ordering drawnOrdering = dice.chance(0.7) || hunted ? Rules.Ordering.PILOT : Rules.Ordering.WAVES;
+        Rules.PrincipalPolicy drawnPolicy =
+                dice.chance(0.15) ? Rules.PrincipalPolicy.PROVEN : Rules.PrincipalPolicy.TRUSTED;
+        if (released || protocol == 1 || drawnPlot == Plot.UPGRADE) {
             return Rules.PROTOCOL_1;
         }
-        return Rules.DEFAULT.with(ordering == null ? drawn : ordering);
+        return Rules.DEFAULT
+                .with(ordering == null ? drawnOrdering : ordering)
+                .with(principals == null ? drawnPolicy : principals);
+    }
+
+    private boolean rulesOutPilot() {
+        return protocol == 1 || ordering == Rules.Ordering.WAVES;
+    }
+
+    private boolean needsNewestProtocol() {
+        return protocol > 1 || ordering == Rules.Ordering.PILOT || principals == Rules.PrincipalPolicy.PROVEN;
     }
 
     private static <T> T named(String what, String name, T[] choices) {
@@ -97,6 +134,7 @@ public final class Focus {
     public String toString() {
         return (protocol == 0 ? "" : " --protocol " + protocol)
                 + (ordering == null ? "" : " --ordering " + ordering)
+                + (principals == null ? "" : " --principals " + principals)
                 + (plot == null ? "" : " --plot " + plot);
     }
 }

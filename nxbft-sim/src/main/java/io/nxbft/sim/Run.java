@@ -33,7 +33,8 @@ final class Run {
         this.dice = scheduler.dice();
         this.commands = () -> workload.next(dice);
         Plot plot = focus.drawPlot(dice);
-        Shape shape = Shape.draw(dice, plot.drawMembers(dice), focus.drawRules(dice));
+        Shape shape =
+                Shape.draw(dice, plot.drawMembers(dice), focus.drawRules(dice, plot), !plot.demandsSteadyService());
         this.cluster = new Cluster(scheduler, shape, member -> application.get());
         this.load = new Load(cluster, commands);
         this.script = plot.script(cluster, load);
@@ -49,7 +50,7 @@ final class Run {
         }
         Rules rules = cluster.shape().rules();
         String summary = cluster.shape().members() + " members, protocol " + rules.protocol() + ", " + rules.ordering()
-                + ", " + script + "; "
+                + ", " + rules.principals() + ", " + script + "; "
                 + cluster.ledger().position() + " commands, epoch " + cluster.newestEpoch() + ", "
                 + scheduler.nowMillis() + " ms";
         Map<String, Long> marks = new TreeMap<>();
@@ -64,8 +65,10 @@ final class Run {
         for (Replica replica : cluster.replicas()) {
             scheduler.after(dice.skewed(0, 500), replica::start);
         }
+        cluster.referee().boundWork();
         Convergence convergence = new Convergence(cluster, commands);
         script.play(convergence);
+        convergence.demandHonestHealth();
         load.awaitVerdicts();
         convergence.demand();
     }

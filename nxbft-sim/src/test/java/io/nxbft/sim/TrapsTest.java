@@ -143,6 +143,9 @@ class TrapsTest {
     @Test
     void aRequestIsProposedAgainAfterASnapshotThatHoldsIt() {
         Story story = Story.running(1, Shape.tiny(3));
+        // An epoch that ended before it had ordered the request would leave nothing to run twice.
+        story.b.requestSnapshot();
+        story.scheduler.runFor(300);
         boolean[] deaf = {false};
         story.network.drop((from, to, message) -> {
             deaf[0] |= from.equals("a")

@@ -24,6 +24,10 @@ public final class Call {
     final Set<String> awaited = new TreeSet<>();
     final long acknowledgedBefore;
     Request request;
+
+    @Nullable
+    Request signed;
+
     Verdict verdict = Verdict.PENDING;
     boolean doubtful;
     int attempts;

@@ -3,6 +3,8 @@ package io.nxbft.sim.client;
 import io.nxbft.api.Principal;
 import io.nxbft.core.message.Request;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.proof.BatchSigner;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
@@ -31,8 +33,10 @@ public final class Client {
     private final Ledger ledger;
     private final Principal principal;
     private final Model model;
-    private final SessionId session;
+
     private final NavigableSet<Long> pending = new TreeSet<>();
+    private SessionId session;
+    private @Nullable BatchSigner signer;
     private @Nullable String pinned;
     private long sequence;
 
@@ -57,27 +61,54 @@ public final class Client {
         return this;
     }
 
+    /** Reserves its sessions for batches that are proven to be its own, as the library does. Call it before any call. */
+    public Client guarded() {
+        session = session.guarded();
+        return this;
+    }
+
+    /** Signs what it sends through another operator, where the protocol allows, and guards its sessions. */
+    public Client signing(Digest federation) {
+        signer = SimulatedAuthority.signer(federation, principal);
+        return guarded();
+    }
+
+    public Principal principal() {
+        return principal;
+    }
+
     public boolean isIdle() {
         return pending.isEmpty();
     }
 
     public Call call(List<byte[]> commands, long timeoutMillis) {
+        return call(0, commands, timeoutMillis);
+    }
+
+    /** With any of a {@link Batch}'s flags but {@link Batch#KEYED} and {@link Batch#SIGNED}. */
+    public Call call(int flags, List<byte[]> commands, long timeoutMillis) {
         pending.add(++sequence);
-        long deadline = scheduler.wallMillis() + timeoutMillis;
-        return begin(new Batch(0, session, sequence, pending.first(), deadline, commands.size()), commands);
+        long deadline = gateway.timeMillis(pinned) + timeoutMillis;
+        return begin(
+                new Batch(flags, session, sequence, pending.first(), deadline, commands.size()),
+                commands,
+                timeoutMillis);
     }
 
     /** As an HTTP caller does: the key is the session, and each attempt has a deadline of its own. */
     public Call callWithKey(byte[] command, long timeoutMillis) {
         pending.add(++sequence);
-        SessionId key = new SessionId(sequence, session.low());
-        return begin(new Batch(Batch.KEYED, key, 0, 0, scheduler.wallMillis() + timeoutMillis, 1), List.of(command));
+        SessionId key = new SessionId(session.high() + sequence, session.low());
+        return begin(
+                new Batch(Batch.KEYED, key, 0, 0, gateway.timeMillis(pinned) + timeoutMillis, 1),
+                List.of(command),
+                timeoutMillis);
     }
 
-    private Call begin(Batch batch, List<byte[]> commands) {
+    private Call begin(Batch batch, List<byte[]> commands, long timeoutMillis) {
         Call call = new Call(request(principal, batch, commands), commands, ledger.acknowledgedPosition());
         long number = sequence;
-        scheduler.after(batch.deadlineMillis() - scheduler.wallMillis(), () -> {
+        scheduler.after(timeoutMillis, () -> {
             boolean mayRun = call.doubtful || !call.awaited.isEmpty();
             finish(call, number, mayRun ? Call.Verdict.UNKNOWN : Call.Verdict.NOT_EXECUTED);
         });
@@ -95,13 +126,30 @@ public final class Client {
         call.attempts++;
         List<String> members = pinned == null ? gateway.members() : List.of(pinned);
         for (String member : model == Model.BFT ? members : scheduler.dice().some(members, 1)) {
-            if (!call.results.containsKey(member)
-                    && !call.awaited.contains(member)
-                    && gateway.submit(member, call.request, new Attempt(call, number, member))) {
-                call.awaited.add(member);
+            if (!call.results.containsKey(member) && !call.awaited.contains(member)) {
+                Request request = through(member, call);
+                if (gateway.submit(
+                        member,
+                        request,
+                        new Attempt(call, number, member, request.batch().has(Batch.SIGNED)))) {
+                    call.awaited.add(member);
+                }
             }
         }
         retry(call, number, call.awaited.isEmpty() ? BACKOFF_MILLIS : FAILOVER_MILLIS);
+    }
+
+    private Request through(String member, Call call) {
+        if (signer == null
+                || member.equals(principal.operator())
+                || gateway.charter().rules().protocol() == 1) {
+            return call.request;
+        }
+        if (call.signed == null
+                || call.signed.batch().deadlineMillis() != call.request.batch().deadlineMillis()) {
+            call.signed = SimulatedAuthority.sign(signer, call.request);
+        }
+        return call.signed;
     }
 
     private void retry(Call call, long number, int millis) {
@@ -126,8 +174,10 @@ public final class Client {
         private final Call call;
         private final long number;
         private final String member;
+        private final boolean signed;
 
-        Attempt(Call call, long number, String member) {
+        Attempt(Call call, long number, String member, boolean signed) {
+            this.signed = signed;
             this.call = call;
             this.number = number;
             this.member = member;
@@ -140,7 +190,8 @@ public final class Client {
             }
             call.awaited.remove(member);
             call.lastReply = reply;
-            call.doubtful |= !reply.outcome().isRefusal();
+            // Once a signed batch is in the DAG, any member can get it ordered again.
+            call.doubtful |= !reply.outcome().isRefusal() || (signed && reply.outcome() != Outcome.UNAVAILABLE);
             if (reply.outcome() != Outcome.EXECUTED) {
                 retry(call, number, BACKOFF_MILLIS);
                 return;

@@ -2,20 +2,24 @@ package io.nxbft.sim.client;
 
 import io.nxbft.api.Principal;
 import io.nxbft.core.message.Request;
-import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.RequestId;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.internal.request.Statement;
 import io.nxbft.sim.world.Violation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The one history of commands. The first member to reach a position writes it, and all else is held against that. */
 public final class Ledger {
@@ -33,7 +37,10 @@ public final class Ledger {
     private final Map<Long, Entry> byPosition = new HashMap<>();
     private final Map<Key, Entry> byKey = new HashMap<>();
     private final Set<Key> denied = new HashSet<>();
-    private final Set<Digest> invented = new HashSet<>();
+    // With the member that made each up.
+    private final Map<Digest, String> invented = new HashMap<>();
+    private final Set<Principal> revoked = new LinkedHashSet<>();
+    private final Set<Statement> witnessed = new HashSet<>();
     private final List<Request> executed = new ArrayList<>();
     private long position;
     private long acknowledgedPosition;
@@ -52,8 +59,39 @@ public final class Ledger {
     }
 
     /** A hostile host has made this request up. It may run, even twice, but must never pass for a client's own. */
-    public void noteInvented(Request request) {
-        invented.add(Digest.of(request.toBytes()));
+    public void noteInvented(Request request, String inventor) {
+        invented.put(Digest.of(request.toBytes()), inventor);
+    }
+
+    public boolean isInvented(Request request) {
+        return inventorOf(request) != null;
+    }
+
+    /** An operator has been told that this client is revoked, so nothing that it signs may run from now on. */
+    public void noteRevoked(Principal client) {
+        revoked.add(client);
+    }
+
+    public List<Principal> revoked() {
+        return List.copyOf(revoked);
+    }
+
+    /** A member signs this for a receipt, so every word of it must be true. */
+    public void witnessed(String member, Statement statement) {
+        Entry entry = byPosition.get(statement.position());
+        Batch batch = entry == null ? null : entry.request.batch();
+        Violation.unless(
+                entry != null
+                        && batch != null
+                        && batch.count() == 1
+                        && statement.principal().equals(entry.request.principal())
+                        && statement.command().equals(Digest.of(entry.request.firstCommand()))
+                        && statement.result().equals(Digest.of(entry.reply.results()))
+                        && (statement.request() == null
+                                || statement.request().equals(new RequestId(batch.session(), batch.sequence()))),
+                () -> "receipts: " + member + " signs for something that did not happen at position "
+                        + statement.position());
+        witnessed.add(statement.under(0));
     }
 
     long acknowledgedPosition() {
@@ -61,7 +99,7 @@ public final class Ledger {
     }
 
     /** A member's application has run a batch, for the first time or in a replay. */
-    public void ran(String member, Request request, Reply reply, long timeMillis) {
+    public void ran(String member, Request request, Reply reply, long timeMillis, Rules rules) {
         Key key = Key.of(request);
         Entry first = byPosition.get(reply.position());
         if (first != null) {
@@ -83,7 +121,14 @@ public final class Ledger {
         Entry entry = new Entry(member, request, reply);
         byPosition.put(reply.position(), entry);
         position += Reply.countEntries(reply.results());
-        if (invented.isEmpty() || !invented.contains(Digest.of(request.toBytes()))) {
+        String inventor = inventorOf(request);
+        Violation.unless(
+                inventor == null || mayInvent(inventor, request, rules),
+                () -> "principals: " + name(request) + " ran, but " + inventor + " made it up");
+        Violation.unless(
+                !request.batch().has(Batch.SIGNED) || !revoked.contains(request.principal()),
+                () -> "revocation: " + name(request) + " ran after its client was revoked");
+        if (inventor == null) {
             Violation.unless(byKey.put(key, entry) == null, () -> "exactly once: " + name(request) + " ran twice");
             Violation.unless(!denied.contains(key), () -> "false refusal: " + name(request) + " ran after all");
             executed.add(request);
@@ -91,6 +136,17 @@ public final class Ledger {
     }
 
     void told(Call call) {
+        Batch batch = call.request.batch();
+        if (batch.has(Batch.READ) && call.verdict == Call.Verdict.EXECUTED) {
+            long seen = Objects.requireNonNull(call.lastReply).position();
+            Violation.unless(
+                    seen >= call.acknowledgedBefore && seen <= position,
+                    () -> "real-time order: " + call + " read a stale state");
+            acknowledgedPosition = Math.max(acknowledgedPosition, seen);
+        }
+        if (batch.has(Batch.READ | Batch.GOVERNANCE)) {
+            return;
+        }
         Entry entry = byKey.get(Key.of(call.request));
         if (call.verdict == Call.Verdict.NOT_EXECUTED) {
             Violation.unless(entry == null, () -> "false refusal: " + call + " has run");
@@ -103,6 +159,9 @@ public final class Ledger {
             Violation.unless(
                     reply.position() > call.acknowledgedBefore,
                     () -> "real-time order: " + call + " ran before a request that was answered before it began");
+            Violation.unless(
+                    !batch.has(Batch.RECEIPT) || witnessed.contains(call.request.statement(0, reply)),
+                    () -> "receipts: no member has signed what " + call + " expects");
             acknowledgedPosition = Math.max(acknowledgedPosition, reply.position());
         }
     }
@@ -111,15 +170,26 @@ public final class Ledger {
         return one.position() == other.position() && Arrays.equals(one.results(), other.results());
     }
 
+    private @Nullable String inventorOf(Request request) {
+        return invented.isEmpty() ? null : invented.get(Digest.of(request.toBytes()));
+    }
+
+    // A member speaks for its own clients. For another's it can only where no proof is asked for.
+    private static boolean mayInvent(String inventor, Request request, Rules rules) {
+        return rules.protocol() == 1
+                || request.principal().operator().equals(inventor)
+                || (rules.principals() == Rules.PrincipalPolicy.TRUSTED
+                        && !request.batch().has(Batch.SIGNED)
+                        && request.batch().session().isOpenTo(inventor, false));
+    }
+
     private static boolean hasSameCommands(Request one, Request other) {
-        Decoder first = one.commands();
-        Decoder second = other.commands();
-        return Arrays.equals(first.raw(first.remaining()), second.raw(second.remaining()));
+        return one.commandsDigest().equals(other.commandsDigest());
     }
 
     static String name(Request request) {
         Batch batch = request.batch();
         return request.principal().name() + "#"
-                + (batch.has(Batch.KEYED) ? batch.session().high() : batch.sequence());
+                + (batch.has(Batch.KEYED) ? "key" + (batch.session().high() & 0xffff) : batch.sequence());
     }
 }

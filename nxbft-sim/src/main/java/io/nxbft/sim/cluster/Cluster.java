@@ -30,11 +30,14 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A simulated federation. Its members are named a, b, c and so on. */
 public final class Cluster implements Gateway {
     /** How long anything may take once the faults have ended. Timers that back off make some recoveries slow. */
     public static final long PATIENCE_MILLIS = 120_000;
+
+    private static final Protocol.Factory OWN_PROTOCOL = Core::new;
 
     private final Scheduler scheduler;
     private final Shape shape;
@@ -50,7 +53,7 @@ public final class Cluster implements Gateway {
 
     /** The function makes an empty state machine for the named member. */
     public Cluster(Scheduler scheduler, Shape shape, Function<String, StateMachine> application) {
-        this(scheduler, shape, application, Core::new);
+        this(scheduler, shape, application, OWN_PROTOCOL);
     }
 
     public Cluster(
@@ -94,6 +97,7 @@ public final class Cluster implements Gateway {
     }
 
     /** The newest certified charter. */
+    @Override
     public Charter charter() {
         return referee.lineage().newest();
     }
@@ -181,6 +185,18 @@ public final class Cluster implements Gateway {
     }
 
     @Override
+    public long timeMillis(@Nullable String member) {
+        return scheduler.wallMillis()
+                + (member == null ? members() : List.of(member))
+                        .stream()
+                                .map(this::replica)
+                                .filter(replica -> replica.isActive() && !replica.isHostile())
+                                .findFirst()
+                                .map(Replica::timeErrorMillis)
+                                .orElse(0L);
+    }
+
+    @Override
     public boolean submit(String member, Request request, Caller caller) {
         Replica replica = replica(member);
         if (replica.isRunning()) {
@@ -214,6 +230,10 @@ public final class Cluster implements Gateway {
             attestationChecks++;
             inner.verify(charter, member, binding, evidence, atMillis);
         };
+    }
+
+    boolean runsOwnProtocol() {
+        return cores.equals(OWN_PROTOCOL);
     }
 
     Protocol.Factory cores() {

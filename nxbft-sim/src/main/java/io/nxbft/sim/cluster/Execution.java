@@ -11,8 +11,11 @@ import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.session.Executor;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Change;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.Statement;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -36,6 +39,7 @@ final class Execution implements Executor.Host {
     private final Lane writer;
     private @Nullable Capture capture;
     private @Nullable Change approved;
+    private Rules rules = Rules.PROTOCOL_1;
     private long snapshotBytes;
 
     Execution(Host host, Replica replica, Cluster cluster, Storage storage) {
@@ -72,6 +76,7 @@ final class Execution implements Executor.Host {
     private void perform(Effect.Execution effect) {
         if (effect instanceof Effect.Execute execute) {
             cluster.referee().executes(replica, executor.history(), execute.commit());
+            rules = execute.commit().epoch().charter().rules();
             executor.execute(execute.commit());
         } else if (effect instanceof Effect.Install install) {
             host.post(new Event.Installed(install.epoch().number(), install(install.epoch(), install.manifest())));
@@ -124,7 +129,14 @@ final class Execution implements Executor.Host {
     @Override
     public void ran(Request request, Reply reply, long timeMillis) {
         if (!replica.mayDiverge()) {
-            cluster.ledger().ran(replica.name(), request, reply, timeMillis);
+            cluster.ledger().ran(replica.name(), request, reply, timeMillis, rules);
+        }
+    }
+
+    @Override
+    public void witness(Statement statement, Charter signers, String collector) {
+        if (!replica.mayDiverge()) {
+            cluster.ledger().witnessed(replica.name(), statement);
         }
     }
 

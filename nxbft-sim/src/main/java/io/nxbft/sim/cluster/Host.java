@@ -82,6 +82,10 @@ final class Host implements Network.Endpoint<Message> {
         return Scheduler.START_WALL_MILLIS + steppedAtMillis;
     }
 
+    boolean hasStepped() {
+        return steppedAtMillis > startedAtMillis;
+    }
+
     boolean isAlive() {
         return alive;
     }

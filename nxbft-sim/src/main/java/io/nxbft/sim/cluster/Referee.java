@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class Referee {
     private static final long TIMELY_MILLIS = 2500;
 
+    // A member that is outvoted takes its time from a peer, across a link of unknown delay.
+    private static final long READING_ERROR_MILLIS = 500;
+
     private record Step(String member, long epoch, int wave, long timeMillis, Digest history) {
         @Override
         public String toString() {
@@ -34,6 +37,7 @@ public final class Referee {
     private Lineage lineage;
     private int executedRevision;
     private long maxSkewMillis;
+    private long maxJumpMillis;
     private boolean timely;
     private boolean boundsWork;
     private long activeAtMillis;
@@ -47,6 +51,11 @@ public final class Referee {
     /** Says how far the correct members' clocks may be off. */
     public void allowSkew(long millis) {
         maxSkewMillis = millis;
+    }
+
+    /** A clock is this far ahead in a way that the members cannot tell. */
+    void excuseJump(long millis) {
+        maxJumpMillis = Math.max(maxJumpMillis, millis);
     }
 
     /** Says whether messages are timely, so that agreed time must be near the clocks. */
@@ -128,7 +137,12 @@ public final class Referee {
         Violation.unless(before.equals(head.history), () -> "agreement: " + step + " after an unknown history");
         Violation.unless(step.timeMillis >= head.timeMillis, () -> "agreed time went back when " + step);
         long behindMillis = scheduler.wallMillis() - step.timeMillis;
-        Violation.unless(behindMillis >= -maxSkewMillis, () -> "agreed time was ahead of all clocks when " + step);
+        Violation.unless(
+                behindMillis
+                        >= -maxSkewMillis
+                                - maxJumpMillis
+                                - (maxSkewMillis + maxJumpMillis > 0 ? READING_ERROR_MILLIS : 0),
+                () -> "agreed time was ahead of all clocks when " + step);
         boolean hasRequests =
                 commit.entries().stream().anyMatch(entry -> entry.vertex().requestBytes() > 0);
         Violation.unless(

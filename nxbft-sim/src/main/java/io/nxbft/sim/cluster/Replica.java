@@ -13,16 +13,19 @@ import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.SoftwarePlatform;
 import io.nxbft.enclave.Verifier;
-import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.SigningKey;
+import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Address;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Software;
 import io.nxbft.internal.federation.Stance;
 import io.nxbft.internal.federation.Survey;
+import io.nxbft.sim.client.SimulatedAuthority;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Violation;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -35,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class Replica {
     private final Cluster cluster;
     private final String name;
-    private final SigningKey key;
+    private final List<SigningKey> keys = new ArrayList<>();
     private final Platform platform;
     private final long[] marks = new long[Mark.values().length];
     private Disk disk = new Disk();
@@ -44,6 +47,7 @@ public final class Replica {
     private @Nullable Host host;
     private Effect.@Nullable Halt halt;
     private long skewMillis;
+    private long jumpMillis;
     private long evidenceMillis;
     private int diskMillis = 1;
     private int executorMillis;
@@ -59,7 +63,7 @@ public final class Replica {
         Dice dice = cluster.dice();
         this.cluster = cluster;
         this.name = name;
-        this.key = new SigningKey(dice.bytes(SigningKey.SECRET_BYTES));
+        addKey();
         this.platform = new ExpiringPlatform(
                 new SoftwarePlatform(dice.bytes(32), new Random(dice.nextLong())),
                 verifier,
@@ -70,23 +74,42 @@ public final class Replica {
         return name;
     }
 
+    /** The replica key that the newest charter lists, or else its newest. */
     public SigningKey key() {
-        return key;
+        Charter charter = cluster.charter();
+        SigningKey listed = charter.has(name) ? find(charter.member(name).replicaKey()) : null;
+        return listed != null ? listed : keys.get(keys.size() - 1);
+    }
+
+    /** Makes the replica key that its card shows from now on. It keeps the earlier ones. */
+    public void addKey() {
+        keys.add(new SigningKey(cluster.dice().bytes(SigningKey.SECRET_BYTES)));
+    }
+
+    private @Nullable SigningKey find(VerifyingKey listed) {
+        for (SigningKey key : keys) {
+            if (key.verifyingKey().equals(listed)) {
+                return key;
+            }
+        }
+        return null;
     }
 
     public Member card() {
         Address nowhere = new Address(name + ".invalid", 1);
-        return new Member(name, key.verifyingKey(), Bytes.EMPTY, nowhere, nowhere, nowhere);
+        return new Member(
+                name, keys.get(keys.size() - 1).verifyingKey(), SimulatedAuthority.of(name), nowhere, nowhere, nowhere);
     }
 
     public void start() {
         if (host == null && !retired) {
             trace("starts");
-            Identity.Keys keys = listed -> listed.equals(key.verifyingKey()) ? key : null;
+            excuseUnseenJump(true);
+
             host = new Host(
                     cluster,
                     this,
-                    new Identity(name, cluster.lineageFor(this), keys, Software.with(versions)),
+                    new Identity(name, cluster.lineageFor(this), this::find, Software.with(versions)),
                     platform);
             cluster.network().attach(name, host);
         }
@@ -265,6 +288,11 @@ public final class Replica {
         return host != null && host.core.state() == Status.State.ACTIVE;
     }
 
+    /** What its readiness route would say. */
+    public boolean isReady() {
+        return isActive() && findings().stream().noneMatch(Finding::blocking);
+    }
+
     public boolean isHostile() {
         return !conduct.equals(Conduct.HONEST);
     }
@@ -319,7 +347,36 @@ public final class Replica {
     }
 
     public long wallMillis() {
-        return cluster.scheduler().wallMillis() + skewMillis;
+        return cluster.scheduler().wallMillis() + skewMillis + jumpMillis;
+    }
+
+    /** Moves its wall clock by a mistake, on top of its skew. */
+    public void setJumpMillis(long millis) {
+        if (millis != jumpMillis) {
+            trace(millis == 0 ? "has its clock corrected" : "has its clock moved by " + millis + " ms");
+            jumpMillis = millis;
+            excuseUnseenJump(host == null
+                    || !host.hasStepped()
+                    || cluster.replicas().stream().anyMatch(Replica::isHostile));
+        }
+    }
+
+    // A jump must never reach agreed time, unless a process cannot have seen it, or a hostile member bears it out.
+    private void excuseUnseenJump(boolean unseen) {
+        if (unseen && jumpMillis > 0) {
+            cluster.referee().excuseJump(jumpMillis);
+        }
+    }
+
+    public void requestSnapshot() {
+        if (host != null) {
+            host.post(new Event.SnapshotRequested());
+        }
+    }
+
+    /** The member that it takes for the pilot, if any. */
+    public @Nullable String pilot() {
+        return host == null ? null : status().pilot();
     }
 
     int diskMillis() {

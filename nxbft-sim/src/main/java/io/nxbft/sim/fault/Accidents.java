@@ -23,6 +23,8 @@ public final class Accidents {
         LAG,
         PAUSE,
         SLOW_HOST,
+        CLOCK_JUMP,
+        EPOCH_END,
         CRASH,
         POWER_CUT,
         AIMED_CRASH,
@@ -39,6 +41,7 @@ public final class Accidents {
     private final Network<Message> network;
     private final Map<String, Disk> backups = new HashMap<>();
     private final boolean sparesQuorum;
+    private int maxDamaged = Integer.MAX_VALUE;
     private boolean healed;
 
     /** If they spare the quorum, no process is killed that would make more than the bearable faults. */
@@ -47,6 +50,11 @@ public final class Accidents {
         this.cluster = cluster;
         this.dice = cluster.dice();
         this.network = cluster.network();
+    }
+
+    /** For a run whose next charter may bear fewer faults than this one. */
+    public void assumeOneFault() {
+        maxDamaged = 1;
     }
 
     public void strike(Kind kind) {
@@ -61,6 +69,8 @@ public final class Accidents {
             case LAG -> lag(victim, dice.skewed(10, 600));
             case PAUSE -> forAWhile(victim::setPaused);
             case SLOW_HOST -> slowDown(victim, dice.skewed(1, 100), dice.skewed(0, 400));
+            case CLOCK_JUMP -> jump(dice.chance(0.4) ? List.of(victim) : many());
+            case EPOCH_END -> victim.requestSnapshot();
             case CRASH -> crash(List.of(victim));
             case POWER_CUT -> crash(many());
             case AIMED_CRASH -> aim(victim);
@@ -81,6 +91,7 @@ public final class Accidents {
             replica.setPaused(false);
             replica.setPace(1, 0);
             replica.setRaceMillis(0);
+            replica.setJumpMillis(0);
             replica.setDiskFull(false);
             replica.start();
         }
@@ -124,6 +135,19 @@ public final class Accidents {
         });
     }
 
+    private void jump(List<Replica> victims) {
+        long common = jumpMillis();
+        boolean alike = dice.chance(0.7);
+        for (Replica victim : victims) {
+            long millis = alike ? common : jumpMillis();
+            forAWhile(wrong -> victim.setJumpMillis(wrong ? millis : 0));
+        }
+    }
+
+    private long jumpMillis() {
+        return dice.pick(List.of(1, 1, -1)) * dice.pick(List.of(20_000L, 3_600_000L, 86_400_000L));
+    }
+
     private void aim(Replica victim) {
         Aim aim = dice.pick(List.of(Aim.values()));
         aim.arm(victim, dice.skewed(0, 5), () -> {
@@ -154,10 +178,11 @@ public final class Accidents {
 
     private void damage(Replica victim) {
         long faulty = cluster.replicas().stream()
+                .filter(other -> !other.isRetired() || cluster.charter().has(other.name()))
                 .filter(other -> other.equals(victim) || other.isFaulty())
                 .count();
         Disk backup = backups.put(victim.name(), victim.disk().copy());
-        if (faulty > cluster.charter().faults() || (sparesQuorum && !mayLose(victim))) {
+        if (faulty > Math.min(maxDamaged, cluster.charter().faults()) || (sparesQuorum && !mayLose(victim))) {
             return;
         }
         switch (dice.below(backup == null ? 4 : 7)) {

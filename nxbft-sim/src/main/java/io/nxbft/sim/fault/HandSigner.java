@@ -123,12 +123,24 @@ public final class HandSigner implements Conduct {
         return round == 1 || same > 0 || before >= epoch().charter().quorum();
     }
 
-    /** Signs a vertex and shows it to nobody yet. Returns null if the enclave refuses. */
+    /** Signs a vertex without flags, and shows it to nobody yet. Returns null if the enclave refuses. */
     public @Nullable SignedVertex sign(int round, int[] edges, @Nullable Motion motion, List<Request> requests) {
+        return sign(round, edges, 0, motion, requests);
+    }
+
+    /** Signs a vertex and shows it to nobody yet. Returns null if the enclave refuses. */
+    public @Nullable SignedVertex sign(
+            int round, int[] edges, int flags, @Nullable Motion motion, List<Request> requests) {
         Enclave signer = Objects.requireNonNull(enclave);
         try {
             SignedVertex vertex = SignedVertex.sign(
-                    epoch().number(), edges, replica.wallMillis(), motion, requests, body -> signer.sign(round, body));
+                    epoch().number(),
+                    edges,
+                    replica.wallMillis(),
+                    flags,
+                    motion,
+                    requests,
+                    body -> signer.sign(round, body));
             chain(member()).add(vertex.header());
             return vertex;
         } catch (RefusedException e) {

@@ -23,20 +23,6 @@ public final class HostileHost implements Conduct {
         this.tricks = tricks;
     }
 
-    public static HostileHost draw(Cluster cluster, Replica replica) {
-        List<Conduct> all = List.of(
-                new Withholder(cluster, replica),
-                new Replayer(cluster, replica),
-                new Forger(cluster, replica),
-                new Boaster(cluster, replica),
-                new RogueSigner(cluster, replica),
-                new TwoFaced(cluster, replica),
-                new Secretive(cluster, replica),
-                new ClockLiar(cluster, replica));
-        return new HostileHost(
-                cluster, replica, cluster.dice().some(all, cluster.dice().between(1, 3)));
-    }
-
     public void turn() {
         replica.setConduct(this);
         cluster.scheduler().every(TICK_MILLIS, () -> {
@@ -82,7 +68,9 @@ public final class HostileHost implements Conduct {
     @Override
     public String toString() {
         return tricks.stream()
-                .map(trick -> trick.getClass().getSimpleName())
+                .map(trick -> trick instanceof RogueAuthor || trick instanceof Inventor
+                        ? trick.toString()
+                        : trick.getClass().getSimpleName())
                 .collect(Collectors.joining("+", replica + ": ", ""));
     }
 }

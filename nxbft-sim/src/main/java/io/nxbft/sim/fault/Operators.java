@@ -6,6 +6,7 @@ import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.federation.Stance;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Batch;
@@ -17,15 +18,16 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** What the operators do together: change the membership, and order a restart without members that are gone. */
+/** What the operators do together: change the charter, and order a restart without members that are gone. */
 public final class Operators {
-    private static final long RETRY_MILLIS = 400;
+    public static final long RETRY_MILLIS = 400;
     private static final Principal PRINCIPAL = new Principal("a", "operators");
 
     private final Cluster cluster;
-    private final Deque<Replica> seats = new ArrayDeque<>();
+    private final Deque<UnaryOperator<Charter>> steps = new ArrayDeque<>();
     private @Nullable Charter wanted;
     private long sequence;
 
@@ -47,12 +49,57 @@ public final class Operators {
 
     /** One after another, removes each of these that is a member, and adds each that is not. */
     public void change(List<Replica> replicas) {
-        seats.addAll(replicas);
-        cluster.scheduler().every(RETRY_MILLIS, this::pursue);
+        replicas.forEach(replica -> amend(current -> toggle(current, replica)));
+    }
+
+    /** Gives one member's seat to another in one step. */
+    public void replace(Replica leaver, Replica newcomer) {
+        amend(current -> {
+            newcomer.start();
+            return seated(current, leaver, newcomer);
+        });
+    }
+
+    public void rotateKey(Replica member) {
+        amend(current -> {
+            member.addKey();
+            return seated(current, member, member);
+        });
+    }
+
+    public void switchOrdering() {
+        adopt(rules ->
+                rules.with(rules.ordering() == Rules.Ordering.PILOT ? Rules.Ordering.WAVES : Rules.Ordering.PILOT));
+    }
+
+    public void adopt(UnaryOperator<Rules> rules) {
+        amend(current -> current.next(current.members(), current.application(), current.policy())
+                .under(rules.apply(current.rules()), current.limits()));
+    }
+
+    /** Makes the next charter once all earlier steps have taken effect, and approves it until it has too. */
+    public void amend(UnaryOperator<Charter> step) {
+        steps.add(step);
+        if (steps.size() == 1) {
+            cluster.scheduler().every(RETRY_MILLIS, this::pursue);
+        }
     }
 
     public boolean isDone() {
-        return seats.isEmpty();
+        return steps.isEmpty();
+    }
+
+    /** Switches off the machines that are no longer members, and helps those that cannot find the others any more. */
+    public void tidyUp() {
+        cluster.replicas().stream()
+                .filter(replica -> !cluster.charter().has(replica.name()))
+                .forEach(Replica::retire);
+        // One that was away while all whom it knows left can authenticate nobody. Its operator gives it the current
+        // files.
+        cluster.serving().stream()
+                .filter(replica ->
+                        !replica.peers().isEmpty() && replica.peers().stream().noneMatch(cluster.charter()::has))
+                .forEach(Replica::restart);
     }
 
     /** From now on, whenever the others are all up but none is active, they order a restart without the retired. */
@@ -71,16 +118,15 @@ public final class Operators {
 
     private boolean pursue() {
         if (wanted != null && cluster.referee().executedRevision() == wanted.revision()) {
-            seats.remove();
+            steps.remove();
             wanted = null;
         }
-        if (seats.isEmpty()) {
+        if (steps.isEmpty()) {
             return false;
         }
         Charter current = cluster.charter();
         if (wanted == null) {
-            wanted = toggle(current, seats.element());
-            seats.element().start();
+            wanted = steps.element().apply(current);
         }
         if (current.revision() < wanted.revision()) {
             approve(current, wanted);
@@ -101,7 +147,7 @@ public final class Operators {
         if (next.rules().protocol() == 1) {
             approveInLog(current, next);
         }
-        for (String name : cluster.dice().some(current.names(), current.quorum())) {
+        for (String name : approvers(current)) {
             declare(cluster.replica(name), cluster.replica(cluster.dice().pick(current.names())), next);
         }
     }
@@ -110,7 +156,7 @@ public final class Operators {
         Digest approval = Change.approval(cluster.referee().lineage().federation(), current, next);
         String through = cluster.dice().pick(current.names());
         long floor = sequence;
-        for (String name : cluster.dice().some(current.names(), current.quorum())) {
+        for (String name : approvers(current)) {
             Decree decree = new Decree.Approve(
                     next, new Vote(name, cluster.replica(name).key().sign(approval)));
             long deadline = cluster.scheduler().wallMillis() + 5000;
@@ -119,10 +165,22 @@ public final class Operators {
         }
     }
 
+    // Neither a hostile operator nor one that is gone helps.
+    private List<String> approvers(Charter current) {
+        return cluster.dice().some(cluster.correct().stream().map(Replica::name).toList(), current.quorum());
+    }
+
+    private static Charter seated(Charter current, Replica leaver, Replica successor) {
+        List<Member> members = new ArrayList<>(current.members());
+        members.set(current.indexOf(leaver.name()), successor.card());
+        return current.next(members, current.application(), current.policy());
+    }
+
     private static Charter toggle(Charter current, Replica replica) {
         List<Member> members = new ArrayList<>(current.members());
         if (!members.removeIf(member -> member.name().equals(replica.name()))) {
             members.add(replica.card());
+            replica.start();
         }
         return current.next(members, current.application(), current.policy());
     }

@@ -1,7 +1,11 @@
 package io.nxbft.sim.plot;
 
+import io.nxbft.api.Principal;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.request.Batch;
 import io.nxbft.sim.client.Client;
 import io.nxbft.sim.cluster.Cluster;
+import io.nxbft.sim.fault.Accidents;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Scheduler;
 import java.util.ArrayList;
@@ -11,6 +15,7 @@ import java.util.stream.Stream;
 
 /** A few clients, which send in bursts through any member. */
 public final class Load {
+    private final Cluster cluster;
     private final Scheduler scheduler;
     private final Dice dice;
     private final Supplier<byte[]> commands;
@@ -18,12 +23,24 @@ public final class Load {
 
     public Load(Cluster cluster, Supplier<byte[]> commands) {
         this.scheduler = cluster.scheduler();
+        this.cluster = cluster;
         this.dice = cluster.dice();
         this.commands = commands;
+        // A client's signature costs as much as fifty vertices.
+        double signers = cluster.charter().rules().principals() == Rules.PrincipalPolicy.PROVEN ? 0.6 : 0.05;
         for (int i = dice.between(1, 4); i > 0; i--) {
-            clients.add(cluster.client(
-                    dice.chance(0.25) ? Client.Model.BFT : Client.Model.NXB, dice.pick(cluster.members())));
+            Client client = cluster.client(
+                    dice.chance(0.25) ? Client.Model.BFT : Client.Model.NXB, dice.pick(cluster.members()));
+            clients.add(
+                    dice.chance(signers)
+                            ? client.signing(cluster.referee().lineage().federation())
+                            : client);
         }
+    }
+
+    /** One client's name. It goes on sending whatever becomes of its certificate. */
+    Principal anyPrincipal() {
+        return dice.pick(clients).principal();
     }
 
     /** Spreads so many bursts over the time to come. */
@@ -31,6 +48,15 @@ public final class Load {
         for (int left = bursts; left > 0; left--) {
             scheduler.after(dice.below(millis), this::burst);
         }
+    }
+
+    /** Sends for a while, during which one of these accidents strikes, and then heals that. */
+    void amid(Accidents accidents, List<Accidents.Kind> kinds, int millis) {
+        Accidents.Kind kind = dice.pick(kinds);
+        accidents.after(dice.skewed(0, millis), () -> accidents.strike(kind));
+        spread(dice.between(1, 8), millis);
+        scheduler.runFor(millis);
+        accidents.heal();
     }
 
     void burst() {
@@ -48,8 +74,14 @@ public final class Load {
         List<byte[]> batch = Stream.generate(commands).limit(dice.skewed(1, 4)).toList();
         Client client = dice.pick(clients);
         int timeoutMillis = dice.skewed(200, 5000);
-        if (dice.chance(0.1)) {
+        boolean released = cluster.charter().rules().protocol() == 1;
+        int kind = dice.below(10);
+        if (kind == 0) {
             client.callWithKey(batch.get(0), timeoutMillis);
+        } else if (kind == 1) {
+            client.call(released ? Batch.RECEIPT : Batch.RECEIPT | Batch.NAMED, batch.subList(0, 1), timeoutMillis);
+        } else if (kind == 2 && !released) {
+            client.call(Batch.READ, batch, timeoutMillis);
         } else {
             client.call(batch, timeoutMillis);
         }

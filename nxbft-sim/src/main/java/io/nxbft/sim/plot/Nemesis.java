@@ -6,6 +6,7 @@ import io.nxbft.sim.cluster.Replica;
 import io.nxbft.sim.fault.Accidents;
 import io.nxbft.sim.fault.HostileHost;
 import io.nxbft.sim.fault.Operators;
+import io.nxbft.sim.fault.Tricks;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Weather;
 import java.util.ArrayList;
@@ -42,7 +43,7 @@ final class Nemesis implements Script {
         if (plot == Plot.HOSTILE_HOSTS) {
             for (Replica replica : dice.some(
                     cluster.replicas(), dice.between(1, cluster.charter().faults()))) {
-                hostile.add(HostileHost.draw(cluster, replica));
+                hostile.add(Tricks.draw(cluster, replica));
             }
         }
         int skewMillis = dice.chance(0.3) ? dice.skewed(1, plot == Plot.CALM ? 200 : 3000) : 0;
@@ -96,15 +97,7 @@ final class Nemesis implements Script {
         }
         hostile.forEach(HostileHost::reform);
         cluster.await(operators::isDone, "the membership has not changed");
-        cluster.replicas().stream()
-                .filter(replica -> !cluster.charter().has(replica.name()))
-                .forEach(Replica::retire);
-        // One that was away while all whom it knows left can authenticate nobody. Its operator gives it the current
-        // files.
-        cluster.serving().stream()
-                .filter(replica ->
-                        !replica.peers().isEmpty() && replica.peers().stream().noneMatch(cluster.charter()::has))
-                .forEach(Replica::restart);
+        operators.tidyUp();
     }
 
     @Override

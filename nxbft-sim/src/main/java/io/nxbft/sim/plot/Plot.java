@@ -8,11 +8,16 @@ import java.util.stream.Stream;
 
 /** What a run is about, besides its accidents. */
 public enum Plot {
-    CALM(4),
-    ACCIDENTS(43),
-    HOSTILE_HOSTS(36),
-    MEMBER_GONE(7),
-    NEW_MEMBERS(10);
+    CALM(2),
+    ACCIDENTS(24),
+    HOSTILE_HOSTS(26),
+    MEMBER_GONE(4),
+    NEW_MEMBERS(3),
+    RESHUFFLE(12),
+    UPGRADE(4),
+    AMBUSH(18),
+    HUNTED_PILOT(3),
+    SIEGE(4);
 
     private final int weight;
 
@@ -36,7 +41,9 @@ public enum Plot {
         if (this == NEW_MEMBERS) {
             return 3;
         }
-        return dice.chance(0.92) ? dice.pick(List.of(3, 3, 3, 3, 4, 5, 5)) : dice.between(6, 10);
+        return dice.chance(0.92) || this == SIEGE || this == RESHUFFLE || this == AMBUSH
+                ? dice.pick(List.of(3, 3, 3, 3, 4, 5, 5))
+                : dice.between(6, 10);
     }
 
     @Override
@@ -44,7 +51,19 @@ public enum Plot {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
+    /** Whether it demands service within seconds, for which the session table must have room. */
+    public boolean demandsSteadyService() {
+        return this == SIEGE || this == UPGRADE || this == HUNTED_PILOT;
+    }
+
     public Script script(Cluster cluster, Load load) {
-        return new Nemesis(cluster, load, this);
+        return switch (this) {
+            case SIEGE -> new Siege(cluster, load);
+            case RESHUFFLE -> new Reshuffle(cluster, load);
+            case UPGRADE -> new Upgrade(cluster, load);
+            case AMBUSH -> new Ambush(cluster, load);
+            case HUNTED_PILOT -> new Hunt(cluster, load);
+            default -> new Nemesis(cluster, load, this);
+        };
     }
 }

@@ -28,6 +28,13 @@ public final class Network<M> {
         boolean drops(String from, String to, M message);
     }
 
+    /** An adversary that schedules the network. */
+    @FunctionalInterface
+    public interface Delay<M> {
+        /** How much longer the message takes. */
+        int millis(String from, String to, M message);
+    }
+
     /** One direction. */
     private static final class Link {
         boolean up;
@@ -51,6 +58,7 @@ public final class Network<M> {
     private final Map<String, Node> nodes = new HashMap<>();
     private final List<Filter<M>> filters = new ArrayList<>();
     private Weather weather = Weather.FAIR;
+    private Delay<M> delay = (from, to, message) -> 0;
 
     public Network(Scheduler scheduler) {
         this.scheduler = scheduler;
@@ -88,7 +96,10 @@ public final class Network<M> {
         }
         int generation = link.generation;
         for (int copies = dice.chance(weather.duplicates()) ? 2 : 1; copies > 0; copies--) {
-            long arrival = scheduler.nowMillis() + link.lagMillis + weather.delayMillis(dice);
+            long arrival = scheduler.nowMillis()
+                    + link.lagMillis
+                    + delay.millis(from, to, message)
+                    + weather.delayMillis(dice);
             link.lastArrivalMillis = weather.reorders() ? arrival : Math.max(arrival, link.lastArrivalMillis);
             scheduler.after(link.lastArrivalMillis - scheduler.nowMillis(), () -> {
                 if (link.generation == generation) {
@@ -123,10 +134,15 @@ public final class Network<M> {
         filters.add(filter);
     }
 
+    public void setDelay(Delay<M> next) {
+        delay = next;
+    }
+
     /** Ends every fault. */
     public void heal() {
         weather = Weather.FAIR;
         filters.clear();
+        delay = (from, to, message) -> 0;
         for (String name : new TreeSet<>(nodes.keySet())) {
             for (String peer : List.copyOf(node(name).links.keySet())) {
                 setMuted(name, peer, false);
