@@ -20,7 +20,8 @@ final class Provenance {
         VOUCHED(null),
         UNPROVEN(Outcome.UNPROVEN),
         REVOKED(Outcome.REVOKED),
-        UNCHECKED(Outcome.BUSY);
+        /** Not checked for lack of budget. Every member has seen its signature by now, and any may carry it again. */
+        UNCHECKED(Outcome.UNKNOWN);
 
         private final @Nullable Outcome refusal;
 

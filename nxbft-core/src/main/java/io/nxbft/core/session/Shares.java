@@ -77,6 +77,11 @@ final class Shares {
         if (source.proven() && !member.equals(operator)) {
             return null;
         }
+        // One that has used up its own share is no newcomer, and is better off waiting than with its results dropped.
+        Account held = pool.part(member).part(operator).part(principal.name());
+        if (held.bytes > RESERVE_RESULT_BYTES) {
+            return null;
+        }
         Holder inReserve = new Holder(true, member, operator, principal.name());
         return hasRoom(inReserve, ofSession, charter) ? inReserve : null;
     }

@@ -134,7 +134,7 @@ class ProvenPrincipalsTest {
         List<Reply> replies = rig.order(ZED, Collections.nCopies(500, forged), true);
         assertThat(replies.stream().map(Reply::outcome))
                 .containsOnlyOnce(Outcome.UNPROVEN)
-                .containsOnly(Outcome.UNPROVEN, Outcome.BUSY);
+                .containsOnly(Outcome.UNPROVEN, Outcome.UNKNOWN);
         assertThat(rig.run(SOUTH, signed(0))).endsWith("proven");
         rig.time += 1000;
         assertThat(rig.run(ZED, signed(1))).endsWith("proven");

@@ -59,6 +59,18 @@ class SessionRulesTest {
     }
 
     @Test
+    void aClientThatHasUsedItsShareIsRefusedAndLosesNoResult() {
+        List<Request> requests = IntStream.range(0, 12)
+                .mapToObj(key -> keyed(ALICE, key, "large"))
+                .toList();
+        List<Outcome> first =
+                rig.order(NORTH, requests, true).stream().map(Reply::outcome).toList();
+        assertThat(first).containsOnly(Outcome.EXECUTED, Outcome.TABLE_FULL);
+        assertThat(rig.order(NORTH, requests, true).stream().map(Reply::outcome))
+                .isEqualTo(first);
+    }
+
+    @Test
     void aMemberThatInventsPrincipalsFillsOnlyItsOwnShare() {
         for (String operator : List.of(NORTH, SOUTH, ZED, "nobody", "else")) {
             rig.order(
