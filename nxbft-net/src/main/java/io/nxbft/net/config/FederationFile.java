@@ -106,20 +106,23 @@ public final class FederationFile {
                 Pem.encode(CHANGES_LABEL, new Encoder().u8(VERSION).put(lineage).toBytes()));
     }
 
-    /** Writes all public files into a folder. HTTP clients trust its {@code ca.pem}. */
+    /** Writes all public files into a folder. An HTTP client trusts all operators with {@code ca.pem}, and one alone with {@code ca-NAME.pem}. */
     public static void export(Lineage lineage, Path folder) {
         Path file = folder.resolve(NAME);
         if (!Files.exists(file) || !read(file).equals(lineage.founding())) {
             TextFiles.create(file, text(lineage.founding()));
         }
-        TextFiles.replace(folder.resolve("ca.pem"), authorities(lineage.newest()));
+        TextFiles.replace(folder.resolve("ca.pem"), authorities(lineage.newest().members()));
+        for (Member member : lineage.newest().members()) {
+            TextFiles.replace(folder.resolve("ca-" + member.name() + ".pem"), authorities(List.of(member)));
+        }
         if (!lineage.changes().isEmpty()) {
             writeChanges(changesFile(file), lineage);
         }
     }
 
-    private static String authorities(Charter charter) {
-        return charter.members().stream()
+    private static String authorities(List<Member> members) {
+        return members.stream()
                 .map(member -> Pem.encode(Pem.CERTIFICATE, member.authority().toArray()))
                 .collect(Collectors.joining());
     }
