@@ -22,6 +22,9 @@ final class ReceiptCommand {
         System.out.println("position   " + receipt.position());
         System.out.println(
                 "principal  " + Input.printable(receipt.principal().toString().getBytes(StandardCharsets.UTF_8)));
+        receipt.session()
+                .ifPresent(session -> System.out.println(
+                        "request    " + receipt.sequence().orElseThrow() + " of session " + session));
         System.out.println("command    " + Input.printable(receipt.command()));
         System.out.println((receipt.failed() ? "failure    " : "result     ") + Input.printable(receipt.result()));
     }

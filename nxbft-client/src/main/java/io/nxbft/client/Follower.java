@@ -60,7 +60,7 @@ public final class Follower {
                 // This replica may be cut off from the others.
                 source++;
             } catch (NotExecutedException e) {
-                if (e.reason() != NotExecutedException.Reason.UNAVAILABLE || System.nanoTime() - untilNanos >= 0) {
+                if (!mayPass(e) || System.nanoTime() - untilNanos >= 0) {
                     throw e;
                 }
                 engine.await(
@@ -84,12 +84,17 @@ public final class Follower {
                 oldest = Math.min(oldest, new Decoder(answer.content()).i64());
             } catch (NotExecutedException e) {
                 // One that is down may come back, and may be the one that allows this principal.
-                failure = failure != null && failure.reason() == NotExecutedException.Reason.UNAVAILABLE ? failure : e;
+                failure = failure != null && mayPass(failure) ? failure : e;
             }
         }
         throw oldest < Long.MAX_VALUE
                 ? new PositionTruncatedException(position, oldest)
                 : Objects.requireNonNull(failure);
+    }
+
+    private static boolean mayPass(NotExecutedException failure) {
+        return failure.reason() == NotExecutedException.Reason.UNAVAILABLE
+                || failure.reason() == NotExecutedException.Reason.OVERLOADED;
     }
 
     private static List<ExecutedCommand> commands(JournalEntry batch) {

@@ -1,8 +1,10 @@
 package io.nxbft.client;
 
 import io.nxbft.api.CommandFailedException;
+import io.nxbft.client.internal.session.RequestKind;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.internal.kv.KvResult;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
@@ -37,7 +39,21 @@ public final class KeyValueClient {
      */
     public record Page(List<String> keys, boolean more) {}
 
-    private record Call<T>(byte[] command, Function<KvResult, T> reader) {}
+    private record Call<T>(RequestKind kind, byte[] command, Function<KvResult, T> reader) {
+        Call(byte[] command, Function<KvResult, T> reader) {
+            this(RequestKind.COMMAND, command, reader);
+        }
+
+        // A malformed read goes as a command, so that the replica's check refuses it like a malformed write.
+        static <T> Call<T> reading(byte[] query, Function<KvResult, T> reader) {
+            try {
+                KvCommand.decode(ByteBuffer.wrap(query));
+                return new Call<>(RequestKind.READ_OR_COMMAND, query, reader);
+            } catch (CommandFailedException e) {
+                return new Call<>(query, reader);
+            }
+        }
+    }
 
     private final NxbftClient client;
 
@@ -184,7 +200,7 @@ public final class KeyValueClient {
     }
 
     private static Call<Optional<Entry>> getting(String key) {
-        return new Call<>(
+        return Call.reading(
                 KvCommand.encode(KvCommand.Op.GET, KvCommand.ALWAYS, bytes(key), NONE),
                 result -> isOk(result) ? Optional.of(new Entry(result.value(), result.version())) : Optional.empty());
     }
@@ -218,17 +234,19 @@ public final class KeyValueClient {
     }
 
     private static Call<Page> listing(String prefix, String after, int limit) {
-        return new Call<>(
+        return Call.reading(
                 KvCommand.list(bytes(prefix), bytes(after), limit),
                 result -> new Page(result.page().keys(), result.page().more()));
     }
 
     private <T> T execute(Call<T> call) {
-        return call.reader.apply(KvResult.decode(client.execute(call.command)));
+        return call.reader.apply(KvResult.decode(client.engine().execute(call.command, call.kind, null)));
     }
 
     private <T> CompletableFuture<T> submit(Call<T> call) {
-        return client.submit(call.command).thenApply(result -> call.reader.apply(KvResult.decode(result)));
+        return client.engine()
+                .submit(call.command, call.kind, null)
+                .thenApply(result -> call.reader.apply(KvResult.decode(result)));
     }
 
     private static boolean isOk(KvResult result) {

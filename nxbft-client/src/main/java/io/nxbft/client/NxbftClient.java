@@ -8,17 +8,17 @@ import io.nxbft.api.OutcomeUnknownException;
 import io.nxbft.api.StateMachine;
 import io.nxbft.client.internal.session.Engine;
 import io.nxbft.client.internal.session.Options;
+import io.nxbft.client.internal.session.RequestKind;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Member;
-import io.nxbft.internal.request.Batch;
+import io.nxbft.internal.request.SessionId;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.connection.Transport;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,8 @@ import org.jspecify.annotations.Nullable;
  * linearizable: a command that is submitted after another has completed is ordered after it. Commands that are in flight
  * together may be ordered either way.
  *
- * <p>Futures complete on the client's own thread, so callbacks must not block. Every failure is an {@link
+ * <p>Futures complete on a thread of the library, which clients share once a process has more than four. So callbacks
+ * must not block. Every failure is an {@link
  * NxbftException}, which says whether a retry is safe.
  */
 public final class NxbftClient implements AutoCloseable {
@@ -68,7 +69,7 @@ public final class NxbftClient implements AutoCloseable {
      * @return the application's result
      */
     public CompletableFuture<byte[]> submit(byte[] command) {
-        return engine.submit(command, 0);
+        return engine.submit(command, RequestKind.COMMAND, null);
     }
 
     /**
@@ -79,7 +80,56 @@ public final class NxbftClient implements AutoCloseable {
      * @throws NxbftException if there is none
      */
     public byte[] execute(byte[] command) {
-        return engine.execute(command, 0);
+        return engine.execute(command, RequestKind.COMMAND, null);
+    }
+
+    /**
+     * Sends a command that runs at most once for its key, whichever client object or process of this principal repeats it,
+     * and also if it is repeated over HTTP. A repeat gets the first result for the federation's {@code idempotency_ms}, and
+     * another command with the same key is {@linkplain NotExecutedException.Reason#REFUSED refused}. So after {@link
+     * OutcomeUnknownException}, or after a crash of the caller, it is safe to send it again.
+     *
+     * @param command copied before this call returns
+     * @param idempotencyKey 1 to 255 characters, chosen by the caller
+     * @return the application's result
+     */
+    public CompletableFuture<byte[]> submit(byte[] command, String idempotencyKey) {
+        return engine.submit(command, RequestKind.COMMAND, session(idempotencyKey));
+    }
+
+    /**
+     * Does {@link #submit(byte[], String)} and waits.
+     *
+     * @param command the command
+     * @param idempotencyKey 1 to 255 characters, chosen by the caller
+     * @return the application's result
+     * @throws NxbftException if there is none
+     */
+    public byte[] execute(byte[] command, String idempotencyKey) {
+        return engine.execute(command, RequestKind.COMMAND, session(idempotencyKey));
+    }
+
+    /**
+     * Asks a query that sees every command which completed before this call. It is ordered like a command, but takes no
+     * position and leaves nothing behind, so it can always be repeated. It needs protocol 2. Under {@link ClientModel#BFT} it
+     * is repeated until a quorum gives the same answer, which a value that changes all the time can prevent.
+     *
+     * @param query what {@link StateMachine#query} gets
+     * @return the answer
+     */
+    public CompletableFuture<byte[]> readAsync(byte[] query) {
+        return engine.submit(query, RequestKind.READ, null);
+    }
+
+    /**
+     * Does {@link #readAsync} and waits.
+     *
+     * @param query what {@link StateMachine#query} gets
+     * @return the answer
+     * @throws NxbftException if there is none
+     */
+    public byte[] read(byte[] query) {
+        return engine.execute(query, RequestKind.READ, null);
     }
 
     /**
@@ -89,8 +139,7 @@ public final class NxbftClient implements AutoCloseable {
      * @return the verified receipt, which holds the result or the application's failure
      */
     public CompletableFuture<Receipt> submitWithReceipt(byte[] command) {
-        byte[] sent = command.clone();
-        return engine.submit(sent, Batch.RECEIPT).thenApply(bytes -> verified(bytes, sent));
+        return engine.submit(command, RequestKind.WITH_RECEIPT, null).thenApply(Receipt::fromBytes);
     }
 
     /**
@@ -101,7 +150,7 @@ public final class NxbftClient implements AutoCloseable {
      * @throws NxbftException if there is none
      */
     public Receipt executeWithReceipt(byte[] command) {
-        return verified(engine.execute(command, Batch.RECEIPT), command);
+        return Receipt.fromBytes(engine.execute(command, RequestKind.WITH_RECEIPT, null));
     }
 
     /**
@@ -159,23 +208,22 @@ public final class NxbftClient implements AutoCloseable {
         return asked.equals(engine.lineage().newest()) ? statuses : status();
     }
 
-    /** Fails what is still in flight, and ends the client's thread. */
+    /** Fails what is still in flight, and ends the connections. */
     @Override
     public void close() {
         engine.close();
     }
 
-    private Receipt verified(byte[] bytes, byte[] command) {
-        try {
-            Receipt receipt = Receipt.fromBytes(bytes);
-            receipt.verify(engine.lineage().founding());
-            if (!Arrays.equals(receipt.command(), command)) {
-                throw new InvalidReceiptException("it is for another command");
-            }
-            return receipt;
-        } catch (InvalidReceiptException e) {
-            throw new OutcomeUnknownException("outcome unknown: the replica's receipt is not valid: " + e.getMessage());
+    Engine engine() {
+        return engine;
+    }
+
+    private static SessionId session(String key) {
+        if (key.isEmpty() || key.length() > SessionId.MAX_KEY_LENGTH) {
+            throw new IllegalArgumentException(
+                    "an idempotency key has 1 to " + SessionId.MAX_KEY_LENGTH + " characters");
         }
+        return SessionId.ofKey(key);
     }
 
     /** A client's settings. */
@@ -231,7 +279,7 @@ public final class NxbftClient implements AutoCloseable {
          * overloaded, and if the federation has no such member, the others are used as without this setting. It has no
          * effect on {@link ClientModel#BFT}, which sends to all.
          *
-         * @param member its name; by default each request goes to the least loaded member
+         * @param member its name; by default requests go to the client's own operator, and heavy load to the least loaded member
          * @return this builder
          */
         public Builder prefer(String member) {

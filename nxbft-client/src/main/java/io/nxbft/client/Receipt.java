@@ -5,15 +5,16 @@ import io.nxbft.api.Principal;
 import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.MalformedException;
-import io.nxbft.internal.federation.Certificate;
-import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.request.RequestId;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
+import java.util.OptionalLong;
 
 /**
  * Proof, signed by a quorum of members, that a command gave a result at a position. Anyone can check it offline from the
@@ -66,24 +67,12 @@ public final class Receipt {
      * @throws ConfigurationException if the federation file cannot be read
      */
     public List<String> verify(Path federationFile) {
-        return verify(FederationFile.read(federationFile));
-    }
-
-    List<String> verify(Charter founding) {
-        Lineage lineage = new Lineage(founding);
-        for (Certificate change : signed.changes()) {
-            lineage = lineage.with(change);
+        Lineage founding = new Lineage(FederationFile.read(federationFile));
+        try {
+            return List.copyOf(signed.signers(founding));
+        } catch (MalformedException e) {
+            throw new InvalidReceiptException(String.valueOf(e.getMessage()));
         }
-        Charter charter = lineage.newest();
-        if (charter.revision() != signed.changes().size()) {
-            throw new InvalidReceiptException("its changes of membership are not certified by this federation");
-        }
-        Set<String> signers = charter.signers(signed.statement().digest(lineage.federation()), signed.votes());
-        if (signers.size() < charter.quorum()) {
-            throw new InvalidReceiptException(signers.size() + " of its signatures hold, and it needs "
-                    + charter.quorum() + "; it was altered, or is from another federation");
-        }
-        return List.copyOf(signers);
     }
 
     /** {@return the command's place in the order} */
@@ -94,6 +83,22 @@ public final class Receipt {
     /** {@return who sent the command, as the member that admitted it said} */
     public Principal principal() {
         return signed.principal();
+    }
+
+    /**
+     * Names the request, so that the receipts of two equal commands differ in more than their positions.
+     *
+     * @return the session in hexadecimal; empty in a receipt that was made under protocol 1 or for a library of release 1.0
+     */
+    public Optional<String> session() {
+        return Optional.ofNullable(signed.request())
+                .map(request -> HexFormat.of().formatHex(request.session().toBytes()));
+    }
+
+    /** {@return the request's number in its {@link #session}, if the receipt names that} */
+    public OptionalLong sequence() {
+        RequestId request = signed.request();
+        return request == null ? OptionalLong.empty() : OptionalLong.of(request.sequence());
     }
 
     /** {@return the command} */

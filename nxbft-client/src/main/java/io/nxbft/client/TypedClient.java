@@ -42,6 +42,48 @@ public final class TypedClient<C, R> {
     }
 
     /**
+     * Sends a command that runs at most once for its key, as {@link NxbftClient#submit(byte[], String)} describes.
+     *
+     * @param command the command
+     * @param idempotencyKey chosen by the caller
+     * @return its result
+     */
+    public CompletableFuture<R> submit(C command, String idempotencyKey) {
+        return client.submit(commands.encode(command), idempotencyKey).thenApply(this::decode);
+    }
+
+    /**
+     * Sends a command that runs at most once for its key, and waits.
+     *
+     * @param command the command
+     * @param idempotencyKey chosen by the caller
+     * @return its result
+     */
+    public R execute(C command, String idempotencyKey) {
+        return decode(client.execute(commands.encode(command), idempotencyKey));
+    }
+
+    /**
+     * Asks a linearizable query, as {@link NxbftClient#readAsync} describes.
+     *
+     * @param query the query
+     * @return the answer
+     */
+    public CompletableFuture<R> readAsync(C query) {
+        return client.readAsync(commands.encode(query)).thenApply(this::decode);
+    }
+
+    /**
+     * Asks a linearizable query and waits.
+     *
+     * @param query the query
+     * @return the answer
+     */
+    public R read(C query) {
+        return decode(client.read(commands.encode(query)));
+    }
+
+    /**
      * Reads from one replica's own state, which may be stale.
      *
      * @param query the query

@@ -45,8 +45,9 @@ public final class DayOfTrips {
     }
 
     static Outcome run(Consumer<String> news) throws InterruptedException {
-        try (TestFederation federation =
-                TestFederation.start(OPERATORS, Service.of("ticketing", TicketingService.TIME_LAPSE, Ticketing::new))) {
+        // A fare is credited to the operator whose gate sent it, so no operator may send in the name of another.
+        try (TestFederation federation = TestFederation.startProven(
+                OPERATORS, Service.of("ticketing", TicketingService.TIME_LAPSE, Ticketing::new))) {
             return new DayOfTrips().play(federation, news);
         }
     }

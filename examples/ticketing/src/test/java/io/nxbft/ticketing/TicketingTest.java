@@ -6,8 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.nxbft.api.Codec;
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Context;
+import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.Principal;
+import io.nxbft.client.TypedClient;
 import io.nxbft.sim.Simulator;
+import io.nxbft.sim.kit.TestFederation;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -91,6 +94,26 @@ class TicketingTest {
                         .mapToLong(cents -> cents)
                         .sum())
                 .isZero();
+    }
+
+    @Test
+    void aHostileCarrierCannotBookAFareInAnothersName() {
+        try (TestFederation federation = TestFederation.startProven(3, new TicketingService())) {
+            TypedClient<Order, Outcome> honest = federation.client(0, "gate").typed(Order.CODEC, Outcome.CODEC);
+            Principal gate = new Principal("replica-0", "gate");
+            honest.execute(new Order.Tap(true, new Card("replica-1", "7"), 1));
+
+            assertThatThrownBy(() -> federation.impersonate(2, gate, Codec.TEXT.encode("out replica-1 7 6")))
+                    .isInstanceOf(NotExecutedException.class)
+                    .hasMessageContaining("not proven to be from replica-0/gate");
+            assertThat(honest.execute(new Order.Settle()).balances()).isEmpty();
+
+            // The gate itself can still go through the others, because it signs.
+            federation.kill(0);
+            assertThat(honest.execute(new Order.Tap(false, new Card("replica-1", "7"), 2))
+                            .cents())
+                    .isEqualTo(245);
+        }
     }
 
     @Test

@@ -14,8 +14,9 @@ import java.util.Set;
  * snapshot needs to hold it.
  */
 public final class SignatureBudget {
-    // A credential that is new in this epoch takes two slow signatures more.
-    private static final int NEW_CREDENTIAL_COST = 8;
+    /** What a credential costs beyond its batch when it is new, for the two slow signatures in it. */
+    public static final int NEW_CREDENTIAL_COST = 8;
+
     private static final int MAX_CREDENTIALS = 16_384;
 
     private final Map<String, Long> spent = new HashMap<>();

@@ -10,6 +10,7 @@ import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.Tls;
 import java.nio.channels.ClosedChannelException;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * A frame is copied once, straight into the array that it keeps.
  */
 public abstract class Connection extends ChannelInboundHandlerAdapter {
+    private static final long SLOW_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
+
     private final Channel channel;
     private final Tls tls;
     private final int maxFrameBytes;
@@ -25,6 +28,9 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
     private int lengthBytes;
     private byte @Nullable [] frame;
     private int filled;
+    private boolean completedFrame;
+    private boolean waiting;
+    private long waitingSinceNanos;
     private @Nullable String closedBecause;
 
     protected Connection(Channel channel, Tls tls, int maxFrameBytes) {
@@ -54,6 +60,30 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
 
     public final Channel channel() {
         return channel;
+    }
+
+    /** Whether both ends named this side's protocol in the handshake. */
+    protected final boolean hasAgreedOnProtocol() {
+        return tls.hasAgreed(channel);
+    }
+
+    /** The memory that a frame holds which has only partly arrived. */
+    protected final int partialBytes() {
+        return frame == null ? 0 : frame.length;
+    }
+
+    /** To be asked after each read. It is true every so often while bytes keep coming and no frame gets whole. */
+    protected final boolean isReceivingSlowly() {
+        boolean restarts = completedFrame || !waiting;
+        waiting = !completedFrame || frame != null;
+        completedFrame = false;
+        if (!waiting) {
+            return false;
+        }
+        long now = System.nanoTime();
+        boolean slow = !restarts && now - waitingSinceNanos >= SLOW_NANOS;
+        waitingSinceNanos = restarts || slow ? now : waitingSinceNanos;
+        return slow;
     }
 
     public final void write(byte[] content, int size) {
@@ -123,6 +153,7 @@ public abstract class Connection extends ChannelInboundHandlerAdapter {
         filled += part;
         if (filled == content.length) {
             frame = null;
+            completedFrame = true;
             onFrame(content);
         }
     }

@@ -1,13 +1,20 @@
 package io.nxbft.net.tls;
 
+import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.NativeCrypto;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.Pem;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
+import java.security.Provider;
+import java.security.PublicKey;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.ECPublicKey;
 import java.time.Instant;
 import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLEngine;
@@ -15,13 +22,30 @@ import javax.net.ssl.X509ExtendedTrustManager;
 
 /** Accepts a certificate only from the authority of the very operator that it names. Host names play no part. */
 public final class MemberTrust extends X509ExtendedTrustManager {
+    private static final int MAX_REMEMBERED = 32_768;
+
+    // A handshake asks twice, a client comes back, and a process's clients all meet the same replicas.
+    private static final Set<Digest> ISSUED = new LinkedHashSet<>();
+
     private final Supplier<? extends Collection<Member>> members;
+    private final boolean checksDates;
     private final Set<CertificateSubject.Role> roles;
 
     /** Asks for the members at each handshake, since they change. */
     public MemberTrust(Supplier<? extends Collection<Member>> members, CertificateSubject.Role... roles) {
+        this(members, Set.of(roles), true);
+    }
+
+    private MemberTrust(
+            Supplier<? extends Collection<Member>> members, Set<CertificateSubject.Role> roles, boolean checksDates) {
         this.members = members;
-        this.roles = Set.of(roles);
+        this.roles = roles;
+        this.checksDates = checksDates;
+    }
+
+    /** For a client, whose own clock may be anything. It judges a certificate's end by the replicas' clocks afterwards. */
+    public MemberTrust ignoringDates() {
+        return new MemberTrust(members, roles, false);
     }
 
     public CertificateSubject identify(X509Certificate certificate) throws CertificateException {
@@ -37,7 +61,7 @@ public final class MemberTrust extends X509ExtendedTrustManager {
                 .findFirst()
                 .orElseThrow(() -> new CertificateException(whose + " is not from a member"));
         try {
-            certificate.verify(Pem.certificate(operator.authority().toArray()).getPublicKey());
+            requireIssued(certificate, operator);
         } catch (GeneralSecurityException | IllegalArgumentException e) {
             throw new CertificateException(
                     whose + " is not from the authority that is listed for " + operator.name(), e);
@@ -47,10 +71,35 @@ public final class MemberTrust extends X509ExtendedTrustManager {
         }
         Instant now = Instant.now();
         Instant from = certificate.getNotBefore().toInstant();
-        if (now.isAfter(holder.expires()) || now.isBefore(from)) {
+        if (checksDates && (now.isAfter(holder.expires()) || now.isBefore(from))) {
             throw new CertificateException(whose + " is valid only from " + from + " to " + holder.expires());
         }
         return holder;
+    }
+
+    private void requireIssued(X509Certificate certificate, Member operator) throws GeneralSecurityException {
+        Digest both = Digest.of(new Encoder(2048).put(operator.authority()).raw(certificate.getEncoded()));
+        synchronized (ISSUED) {
+            if (ISSUED.contains(both)) {
+                return;
+            }
+        }
+        PublicKey key = Pem.certificate(operator.authority().toArray()).getPublicKey();
+        // The JDK's own check would be most of a handshake's cost, on a port that thousands may come to at once.
+        Provider fast = roles.contains(CertificateSubject.Role.CLIENT) && key instanceof ECPublicKey
+                ? NativeCrypto.provider()
+                : null;
+        if (fast != null && fast.getService("Signature", certificate.getSigAlgName()) != null) {
+            certificate.verify(key, fast);
+        } else {
+            certificate.verify(key);
+        }
+        synchronized (ISSUED) {
+            ISSUED.add(both);
+            if (ISSUED.size() > MAX_REMEMBERED) {
+                ISSUED.remove(ISSUED.iterator().next());
+            }
+        }
     }
 
     @Override

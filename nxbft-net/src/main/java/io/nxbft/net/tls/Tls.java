@@ -1,6 +1,7 @@
 package io.nxbft.net.tls;
 
 import io.netty.channel.Channel;
+import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.SslContext;
@@ -17,6 +18,7 @@ import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,16 +35,34 @@ public final class Tls {
     private final Path keyFile;
     private final MemberTrust trust;
     private final boolean server;
+    private final @Nullable String protocol;
     private long loadedVersion;
     private SslContext context;
 
     public Tls(Path certificateFile, Path keyFile, MemberTrust trust, boolean server) {
+        this(certificateFile, keyFile, trust, server, null);
+    }
+
+    /** With the name of an application's protocol, which the other side may or may not know. */
+    public Tls(Path certificateFile, Path keyFile, MemberTrust trust, boolean server, @Nullable String protocol) {
+        this.protocol = protocol;
         this.certificateFile = certificateFile;
         this.keyFile = keyFile;
         this.trust = trust;
         this.server = server;
         this.loadedVersion = certificateFile.toFile().lastModified();
         this.context = load();
+    }
+
+    /** The same for another port, which offers this protocol. */
+    public Tls offering(String otherProtocol) {
+        return new Tls(certificateFile, keyFile, trust, server, otherProtocol);
+    }
+
+    /** Whether both ends have named the protocol in the handshake. */
+    public boolean hasAgreed(Channel channel) {
+        return protocol != null
+                && protocol.equals(channel.pipeline().get(SslHandler.class).applicationProtocol());
     }
 
     /** Whether BoringSSL does the work, rather than the JDK. */
@@ -82,6 +102,13 @@ public final class Tls {
         SslContextBuilder builder = server
                 ? SslContextBuilder.forServer(key, certificate).clientAuth(ClientAuth.REQUIRE)
                 : SslContextBuilder.forClient().keyManager(key, certificate).endpointIdentificationAlgorithm(null);
+        if (protocol != null) {
+            builder.applicationProtocolConfig(new ApplicationProtocolConfig(
+                    ApplicationProtocolConfig.Protocol.ALPN,
+                    ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
+                    ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
+                    protocol));
+        }
         try {
             return builder.sslProvider(isNative() ? SslProvider.OPENSSL : SslProvider.JDK)
                     .protocols("TLSv1.3")

@@ -32,6 +32,7 @@ public final class AdmissionWindow {
     private static final byte[] NO_RECEIPT = new byte[0];
 
     private final long windowBytes;
+    private final PrincipalCheck principals;
     private final CommandCheck check;
     private final Inbox inbox;
     private final Receipts receipts;
@@ -42,7 +43,14 @@ public final class AdmissionWindow {
     private volatile boolean ready;
     private volatile boolean draining;
 
-    public AdmissionWindow(long windowBytes, CommandCheck check, Inbox inbox, Receipts receipts, Traffic traffic) {
+    public AdmissionWindow(
+            long windowBytes,
+            PrincipalCheck principals,
+            CommandCheck check,
+            Inbox inbox,
+            Receipts receipts,
+            Traffic traffic) {
+        this.principals = principals;
         this.windowBytes = windowBytes;
         this.check = check;
         this.inbox = inbox;
@@ -85,9 +93,10 @@ public final class AdmissionWindow {
 
     /** Passes a request on, or answers it at once. The caller wakes the core when it has no more. */
     public void submit(Request request, Answers answers) {
-        Reply refusal = isReady()
+        Outcome barred = principals.refusal(request);
+        Reply refusal = barred == null && isReady()
                 ? check.refusal(request)
-                : Reply.without(request.batch().sequence(), Outcome.UNAVAILABLE);
+                : Reply.without(request.batch().sequence(), barred == null ? Outcome.UNAVAILABLE : barred);
         if (refusal == null && !reserve(request)) {
             refusal = Reply.without(request.batch().sequence(), Outcome.BUSY);
         }

@@ -5,10 +5,12 @@ import io.nxbft.api.Principal;
 import io.nxbft.core.session.Governance;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
+import io.nxbft.server.config.FileDescriptors;
 import io.nxbft.server.config.ReplicaConfig;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -20,14 +22,57 @@ import org.jspecify.annotations.Nullable;
 
 /** Knows each client connection, on either port. It limits them by principal, and ends those that lose their right. */
 public final class ClientAccess {
+    private final String member;
     private final int perPrincipal;
+    private final long affordable = FileDescriptors.forClients();
+    private final BufferBudget buffers = new BufferBudget();
     private final Map<Principal, Map<Channel, CertificateSubject>> connections = new HashMap<>();
+    private long open;
     private volatile Lineage lineage;
     private volatile Set<Governance.Revoked> revoked = Set.of();
 
-    public ClientAccess(Lineage lineage, ReplicaConfig.Ports limits) {
+    private volatile Set<Governance.Revoked> revokedEarlier = Set.of();
+    private volatile boolean current;
+
+    public ClientAccess(String member, Lineage lineage, ReplicaConfig.Ports limits) {
+        this.member = member;
         this.lineage = lineage;
         this.perPrincipal = limits.connectionsPerPrincipal();
+    }
+
+    /** This replica's name. */
+    public String member() {
+        return member;
+    }
+
+    public BufferBudget buffers() {
+        return buffers;
+    }
+
+    /** Whether this replica has come far enough to know every revocation. Until then it gives clients none of its data. */
+    public boolean isCurrent() {
+        return current;
+    }
+
+    /** Whether the federation takes this member's word for who the caller is. */
+    public boolean mayVouchFor(Principal principal) {
+        return isOwn(principal) || lineage.newest().rules().principals() == Rules.PrincipalPolicy.TRUSTED;
+    }
+
+    boolean isOwn(Principal principal) {
+        return principal.operator().equals(member);
+    }
+
+    void setCurrent() {
+        current = true;
+    }
+
+    void setRevokedEarlier(Set<Governance.Revoked> certificates) {
+        revokedEarlier = certificates;
+    }
+
+    Set<Governance.Revoked> revoked() {
+        return current ? revoked : revokedEarlier;
     }
 
     public Lineage lineage() {
@@ -57,12 +102,16 @@ public final class ClientAccess {
         if (lapse != null) {
             return lapse;
         }
+        if (open >= affordable) {
+            return "the replica has as many connections as its limit on open files allows";
+        }
         Map<Channel, CertificateSubject> own =
                 connections.computeIfAbsent(holder.principal(), unused -> new HashMap<>());
         if (own.size() >= perPrincipal) {
             return holder.principal() + " already has " + perPrincipal + " connections, which is the limit";
         }
         own.put(channel, holder);
+        open++;
         channel.closeFuture().addListener(closed -> leave(channel, holder));
         return null;
     }
@@ -88,8 +137,9 @@ public final class ClientAccess {
 
     private @Nullable String lapse(CertificateSubject holder) {
         String operator = holder.principal().operator();
-        if (revoked.contains(
-                new Governance.Revoked(operator, Bytes.copyOf(holder.serial().toByteArray())))) {
+        Governance.Revoked certificate =
+                new Governance.Revoked(operator, Bytes.copyOf(holder.serial().toByteArray()));
+        if (revoked.contains(certificate) || revokedEarlier.contains(certificate)) {
             return "the certificate of " + holder.principal() + " is revoked";
         }
         if (Instant.now().isAfter(holder.expires())) {
@@ -99,6 +149,7 @@ public final class ClientAccess {
     }
 
     private synchronized void leave(Channel channel, CertificateSubject holder) {
+        open--;
         connections.computeIfPresent(holder.principal(), (unused, own) -> {
             own.remove(channel);
             return own.isEmpty() ? null : own;

@@ -7,8 +7,13 @@ import io.netty.handler.timeout.ReadTimeoutHandler;
 import io.nxbft.api.Principal;
 import io.nxbft.core.message.Request;
 import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.ClientProtocol;
+import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.codec.MalformedException;
+import io.nxbft.internal.request.Batch;
+import io.nxbft.internal.request.Outcome;
+import io.nxbft.internal.request.Reply;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.connection.Connection;
 import io.nxbft.net.tls.CertificateSubject;
@@ -18,6 +23,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** One connection of the client library. */
@@ -25,17 +31,31 @@ final class ClientLink extends Connection {
     private static final WriteBufferWaterMark QUEUE_BYTES = new WriteBufferWaterMark(1 << 20, 4 << 20);
     private static final long MAX_UNREAD_BYTES = 48 << 20;
 
+    private static final long MAX_UNSENT_READ_BYTES = 4 << 20;
+    private static final long GOODBYE_SECONDS = 2;
+
+    // What one that is being turned away may still send.
+    private static final int MAX_STRAY_BYTES = 1024;
+    private static final byte[] RECEIVING = {ClientProtocol.RECEIVING};
+
     private final ClientPort port;
     private final Queue<ClientMessage> outgoing = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean flushing = new AtomicBoolean();
-    private final AdmissionWindow.Answers answers = this::post;
+    private final Runnable flush = this::flush;
+    private final AtomicLong unsentReadBytes = new AtomicLong();
+    private final AdmissionWindow.Answers answers = this::answer;
+    private final AdmissionWindow.Answers readAnswers = this::answerRead;
     private final QueryPacer queries = new QueryPacer(() -> channel().isWritable(), this::query);
 
-    private @Nullable Principal principal;
+    private volatile @Nullable Principal principal;
+    private BufferBudget.@Nullable Account buffers;
+    private volatile boolean oldLibrary;
+    private boolean dismissed;
+    private boolean submitted;
     private int revision = -1;
 
     ClientLink(Channel channel, Tls tls, ClientPort port, long idleMillis) {
-        super(channel, tls, ClientMessage.MAX_REQUEST_FRAME_BYTES);
+        super(channel, tls, ClientProtocol.MAX_REQUEST_FRAME_BYTES);
         this.port = port;
         channel.config().setWriteBufferWaterMark(QUEUE_BYTES);
         channel.pipeline().addLast(new ReadTimeoutHandler(idleMillis, TimeUnit.MILLISECONDS));
@@ -44,17 +64,25 @@ final class ClientLink extends Connection {
     /** Tells the client, unasked, that this replica's readiness or membership has changed. */
     void announce() {
         channel().eventLoop().execute(() -> {
-            if (revision >= 0) {
-                post(port.pong(revision));
+            if (revision >= 0 && !dismissed) {
+                pong();
             }
         });
+    }
+
+    /** Who is connected, if that is with a library of the first release. */
+    @Nullable
+    Principal oldLibrary() {
+        return oldLibrary ? principal : null;
     }
 
     @Override
     protected void onOpen(CertificateSubject holder) {
         String refusal = port.access().refusal(channel(), holder);
         if (refusal == null) {
+            oldLibrary = !hasAgreedOnProtocol();
             principal = holder.principal();
+            buffers = port.access().buffers().open(channel(), holder.principal());
         } else {
             dismiss(refusal);
         }
@@ -62,16 +90,38 @@ final class ClientLink extends Connection {
 
     @Override
     protected void onFrame(byte[] content) {
+        if (dismissed) {
+            return;
+        }
         Principal caller = Objects.requireNonNull(principal);
         try {
             if (content[0] == ClientMessage.BATCH && revision >= 0) {
-                port.window().submit(Request.of(caller, content, 1, content.length - 1), answers);
+                Request request = Request.of(caller, content, 1, content.length - 1);
+                submit(request, request.batch().has(Batch.READ) ? readAnswers : answers);
+            } else if (content[0] == ClientProtocol.TICKETED_BATCH && revision >= 0) {
+                submitTicketed(caller, content);
             } else {
                 onMessage(caller, ClientMessage.decode(content));
             }
         } catch (MalformedException e) {
             dismiss("the replica cannot read a message: " + e.getMessage());
         }
+    }
+
+    private void submitTicketed(Principal caller, byte[] content) {
+        Decoder in = new Decoder(content, 1, content.length - 1);
+        int length = in.remaining() - Long.BYTES;
+        Request request = Request.of(caller, content, in.skip(length), length);
+        long ticket = in.i64();
+        if (!request.batch().has(Batch.KEYED)) {
+            throw new MalformedException("only a keyed batch takes a ticket");
+        }
+        submit(request, answer -> answer(new ClientMessage.Answer(answer.reply().numbered(ticket), answer.receipt())));
+    }
+
+    private void submit(Request request, AdmissionWindow.Answers to) {
+        submitted = true;
+        port.window().submit(request, to);
     }
 
     private void onMessage(Principal caller, ClientMessage message) {
@@ -82,7 +132,7 @@ final class ClientLink extends Connection {
                 return;
             }
             revision = ping.revision();
-            post(port.pong(revision));
+            pong();
         } else if (message instanceof ClientMessage.Call call && revision >= 0) {
             if (call.kind() != ClientMessage.Call.Kind.QUERY) {
                 port.calls().answer(caller, call, this::post);
@@ -97,7 +147,15 @@ final class ClientLink extends Connection {
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        port.window().wakeCore();
+        if (submitted) {
+            submitted = false;
+            port.wakeCoreSoon(channel().eventLoop());
+        }
+        // The client's ping waits behind that frame, and it would take this replica for dead.
+        if (isReceivingSlowly() && revision >= 0 && !oldLibrary && channel().isWritable()) {
+            send(RECEIVING);
+        }
+        account();
     }
 
     // A client that does not read its replies is not read either.
@@ -121,15 +179,37 @@ final class ClientLink extends Connection {
         });
     }
 
+    private void pong() {
+        post(port.pong(Objects.requireNonNull(principal), revision, oldLibrary));
+    }
+
+    private void answer(ClientMessage.Answer answer) {
+        Outcome outcome = answer.reply().outcome();
+        boolean unreadable = oldLibrary && (outcome == Outcome.UNPROVEN || outcome == Outcome.REVOKED);
+        post(unreadable ? refusal(answer, Outcome.UNAVAILABLE) : answer);
+    }
+
+    // No session table holds reads back, and a small one can have a large answer. It is safe to have it asked again.
+    private void answerRead(ClientMessage.Answer answer) {
+        boolean room = channel().isWritable()
+                && unsentReadBytes.getAndAdd(answer.reply().results().length) < MAX_UNSENT_READ_BYTES;
+        post(room ? answer : refusal(answer, Outcome.BUSY));
+    }
+
+    private static ClientMessage.Answer refusal(ClientMessage.Answer answer, Outcome outcome) {
+        return new ClientMessage.Answer(Reply.without(answer.reply().sequence(), outcome), answer.receipt());
+    }
+
     private void post(ClientMessage message) {
         outgoing.add(message);
         if (flushing.compareAndSet(false, true) && !channel().eventLoop().isShuttingDown()) {
-            channel().eventLoop().execute(this::flush);
+            channel().eventLoop().execute(flush);
         }
     }
 
     private void flush() {
         flushing.set(false);
+        unsentReadBytes.set(0);
         for (ClientMessage message = outgoing.poll(); message != null; message = outgoing.poll()) {
             if (channel().bytesBeforeWritable() > MAX_UNREAD_BYTES) {
                 close("it does not read its replies");
@@ -139,10 +219,19 @@ final class ClientLink extends Connection {
             }
         }
         channel().flush();
+        account();
     }
 
+    private void account() {
+        if (buffers == null ? partialBytes() > MAX_STRAY_BYTES : !buffers.holds(partialBytes())) {
+            close("its principal holds too many unfinished requests and unread replies");
+        }
+    }
+
+    // Closing at once, with the client's ping still unread, would reset the connection and could destroy the goodbye.
     private void dismiss(String cause) {
+        dismissed = true;
         send(new ClientMessage.Goodbye(cause).toBytes());
-        close(cause);
+        channel().eventLoop().schedule(() -> close(cause), GOODBYE_SECONDS, TimeUnit.SECONDS);
     }
 }

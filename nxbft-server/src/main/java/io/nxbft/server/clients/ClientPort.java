@@ -1,17 +1,32 @@
 package io.nxbft.server.clients;
 
+import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
+import io.nxbft.api.Principal;
 import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.ClientProtocol;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.net.Listener;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The port of the client library. */
 public final class ClientPort {
+    // Telling ten thousand at once would keep the network thread from the peers.
+    private static final int ANNOUNCEMENTS_PER_STEP = 64;
+    private static final int MAX_LISTED = 1000;
+
+    private final EventLoopGroup group;
+    private final AtomicBoolean wakeDue = new AtomicBoolean();
+    private final AtomicLong announcements = new AtomicLong();
     private final ClientAccess access;
     private final AdmissionWindow window;
     private final LocalCalls calls;
@@ -28,8 +43,10 @@ public final class ClientPort {
         this.access = access;
         this.window = window;
         this.calls = calls;
+        this.group = group;
+        Tls offering = tls.offering(ClientProtocol.NAME);
         this.listener = new Listener("clients", group, limits, channel -> {
-            ClientLink link = new ClientLink(channel, tls, this, limits.idleMillis());
+            ClientLink link = new ClientLink(channel, offering, this, limits.idleMillis());
             links.add(link);
             link.install();
         });
@@ -39,17 +56,56 @@ public final class ClientPort {
         return listener;
     }
 
-    /** Tells all clients at once, so that none waits for a replica that cannot help it. */
+    /** Tells all clients, so that none waits for a replica that cannot help it. */
     public void announce() {
-        links.forEach(ClientLink::announce);
+        announce(links.iterator(), announcements.incrementAndGet());
     }
 
-    ClientMessage.Pong pong(int knownRevision) {
-        List<Certificate> changes = access.lineage().changes().stream()
-                .skip(knownRevision)
-                .limit(ClientMessage.Pong.MAX_CHANGES)
+    /** The principals that are connected with a library of the first release, or the first thousand of them. */
+    public List<String> oldLibraries() {
+        return links.stream()
+                .map(ClientLink::oldLibrary)
+                .filter(Objects::nonNull)
+                .distinct()
+                .sorted()
+                .limit(MAX_LISTED)
+                .map(Principal::toString)
                 .toList();
-        return new ClientMessage.Pong(System.currentTimeMillis(), window.isReady(), changes);
+    }
+
+    /** What to tell a client that knows this revision. */
+    ClientMessage.Pong pong(Principal principal, int knownRevision, boolean oldLibrary) {
+        // An old library can read no charter of a later protocol, and cannot sign. It goes on with the members that it
+        // knows,
+        // and where principals must be proven with its own operator alone.
+        List<Certificate> all = access.lineage().changes();
+        List<Certificate> changes = all.stream()
+                .skip(Math.min(knownRevision, all.size()))
+                .limit(ClientMessage.Pong.MAX_CHANGES)
+                .takeWhile(change ->
+                        !oldLibrary || change.record().charter().rules().protocol() == 1)
+                .toList();
+        boolean ready = window.isReady() && (!oldLibrary || access.mayVouchFor(principal));
+        return new ClientMessage.Pong(System.currentTimeMillis(), ready, changes);
+    }
+
+    /** Wakes the core once this thread has read from every connection that has something. */
+    void wakeCoreSoon(EventLoop loop) {
+        if (wakeDue.compareAndSet(false, true)) {
+            loop.execute(() -> {
+                wakeDue.set(false);
+                window.wakeCore();
+            });
+        }
+    }
+
+    private void announce(Iterator<ClientLink> untold, long number) {
+        for (int i = 0; i < ANNOUNCEMENTS_PER_STEP && untold.hasNext(); i++) {
+            untold.next().announce();
+        }
+        if (untold.hasNext() && number == announcements.get() && !group.isShuttingDown()) {
+            group.schedule(() -> announce(untold, number), 2, TimeUnit.MILLISECONDS);
+        }
     }
 
     void closed(ClientLink link) {

@@ -22,6 +22,7 @@ public final class LocalCalls {
     private final @Nullable Followers followers;
     private final ReplicaConfig.Follow follow;
     private final GovernanceCalls governance;
+    private final ClientAccess access;
     private final AtomicLong queryBytes = new AtomicLong();
 
     public LocalCalls(
@@ -29,7 +30,9 @@ public final class LocalCalls {
             ExecutionWorker execution,
             @Nullable Followers followers,
             ReplicaConfig.Follow follow,
-            GovernanceCalls governance) {
+            GovernanceCalls governance,
+            ClientAccess access) {
+        this.access = access;
         this.governance = governance;
         this.status = status;
         this.execution = execution;
@@ -38,6 +41,13 @@ public final class LocalCalls {
     }
 
     public void answer(Principal principal, ClientMessage.Call call, Consumer<ClientMessage.Return> result) {
+        boolean wantsData =
+                call.kind() == ClientMessage.Call.Kind.QUERY || call.kind() == ClientMessage.Call.Kind.FOLLOW;
+        if (wantsData && !access.isCurrent()) {
+            result.accept(ClientMessage.Return.because(
+                    call.id(), ClientMessage.Return.Code.BUSY, "this replica has not caught up since it started"));
+            return;
+        }
         switch (call.kind()) {
             case STATUS ->
                 result.accept(ClientMessage.Return.because(call.id(), ClientMessage.Return.Code.DONE, status.get()));

@@ -49,10 +49,11 @@ public final class Receipts {
 
     /** Called by the executor, just before it answers the request. */
     public void witness(Statement statement, Charter signers, String collector) {
-        revision = signers.revision();
-        SigningKey key = identity.keyIn(signers);
+        Charter charter = statement.request() == null ? lastOfProtocol1(signers) : signers;
+        revision = charter.revision();
+        SigningKey key = identity.keyIn(charter);
         if (key != null) {
-            Digest digest = statement.digest(identity.lineage().federation());
+            Digest digest = statement.under(revision).digest(identity.lineage().federation());
             Message.Witness witness = new Message.Witness(digest, key.sign(digest));
             if (collector.equals(identity.name())) {
                 onWitness(collector, witness);
@@ -98,6 +99,20 @@ public final class Receipts {
             }
             return overdue;
         });
+    }
+
+    // A library of the first release can read no later charter, so its receipts are signed by the members of the last
+    // that it can.
+    private Charter lastOfProtocol1(Charter inForce) {
+        Lineage known = lineage.get();
+        for (int earlier = Math.min(inForce.revision() - 1, known.changes().size());
+                earlier >= 0 && inForce.rules().protocol() > 1;
+                earlier--) {
+            if (known.charter(earlier).rules().protocol() == 1) {
+                return known.charter(earlier);
+            }
+        }
+        return inForce;
     }
 
     private void complete(Digest digest) {

@@ -26,6 +26,10 @@ public record ReplicaConfig(
     public static final String FILE = "replica.toml";
 
     private static final int VERSION = 1;
+    private static final int PRINCIPALS_PER_PORT = 12;
+
+    // About a third of a thread's time.
+    private static final long HANDSHAKES_PER_THREAD = 400;
 
     /** Where to bind. An address that is not set is the one that the charter lists. */
     public record Listen(
@@ -35,7 +39,13 @@ public record ReplicaConfig(
             Address monitor) {}
 
     /** The limits of each port, and the threads that serve them all. */
-    public record Ports(int connections, int connectionsPerPrincipal, int handshakes, long idleMillis, int threads) {}
+    public record Ports(
+            int connections,
+            int connectionsPerPrincipal,
+            int handshakes,
+            int handshakesPerSecond,
+            long idleMillis,
+            int threads) {}
 
     /** Who may follow the order, as {@code operator/name}, {@code operator/*} or {@code *}, and how much is kept for them. */
     public record Follow(List<String> principals, long retainBytes) {
@@ -87,6 +97,7 @@ public record ReplicaConfig(
                 "connections",
                 "connections_per_principal",
                 "handshakes",
+                "handshakes_per_second",
                 "idle_ms",
                 "network_threads");
         Section pacing = root.section("pacing", "min_batch", "vertex_timer_ms");
@@ -107,9 +118,14 @@ public record ReplicaConfig(
                         (int) pacing.number("min_batch", Settings.DEFAULT.minBatch(), 0, 1 << 20),
                         pacing.number("vertex_timer_ms", Settings.DEFAULT.vertexTimerMillis(), 0, 1000)),
                 new Ports(
-                        (int) limits.number("connections", 1024, 1, 1 << 20),
-                        (int) limits.number("connections_per_principal", 64, 1, 1 << 20),
+                        (int) limits.number("connections", FileDescriptors.connectionsPerPort(), 1, 1 << 20),
+                        (int) limits.number(
+                                "connections_per_principal",
+                                FileDescriptors.connectionsPerPort() / PRINCIPALS_PER_PORT,
+                                1,
+                                1 << 20),
                         (int) limits.number("handshakes", 128, 1, 1 << 20),
+                        (int) limits.number("handshakes_per_second", HANDSHAKES_PER_THREAD * usualThreads, 1, 1 << 20),
                         limits.number("idle_ms", 60_000, 100, 86_400_000),
                         (int) limits.number("network_threads", usualThreads, 1, 256)),
                 new Follow(
@@ -164,6 +180,7 @@ public record ReplicaConfig(
                 "connections = " + ports.connections,
                 "connections_per_principal = " + ports.connectionsPerPrincipal,
                 "handshakes = " + ports.handshakes,
+                "handshakes_per_second = " + ports.handshakesPerSecond,
                 "idle_ms = " + ports.idleMillis,
                 "network_threads = " + ports.threads,
                 "\n[pacing]",

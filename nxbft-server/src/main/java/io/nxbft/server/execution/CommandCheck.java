@@ -42,7 +42,7 @@ public final class CommandCheck {
 
     /** The reply to a batch that is not to be ordered, or null. */
     public @Nullable Reply refusal(Request request) {
-        if (!needed || request.batch().has(Batch.GOVERNANCE)) {
+        if (!needed || request.batch().has(Batch.GOVERNANCE | Batch.READ)) {
             return null;
         }
         StateMachine checker = machine;

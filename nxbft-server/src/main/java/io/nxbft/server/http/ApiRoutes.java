@@ -46,7 +46,7 @@ final class ApiRoutes {
             return CompletableFuture.completedFuture(
                     Responses.resource(HttpPort.class, "openapi.yaml", "application/yaml"));
         }
-        if (!path.equals("/v1/commands") && !path.equals("/v1/stale-reads")) {
+        if (!path.equals("/v1/commands") && !path.equals("/v1/reads") && !path.equals("/v1/stale-reads")) {
             throw new Problem(404, "no-route", "there is no such route; GET /v1/openapi.yaml lists them");
         }
         if (!exchange.method().equals("POST")) {
@@ -55,6 +55,17 @@ final class ApiRoutes {
         if (path.equals("/v1/stale-reads")) {
             exchange.allowOnly();
             return readStale(principal, exchange.body());
+        }
+        if (path.equals("/v1/reads")) {
+            exchange.allowOnly();
+            if (submitter.protocol() == 1) {
+                throw new Problem(
+                        501,
+                        "needs-protocol-2",
+                        "linearizable queries need protocol 2, and the federation still runs protocol 1");
+            }
+            return submitter.read(
+                    principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
         }
         exchange.allowOnly("receipt");
         return submitter.run(

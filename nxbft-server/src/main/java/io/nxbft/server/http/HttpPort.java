@@ -49,7 +49,7 @@ public final class HttpPort {
             SslHandler handler = tls.newHandler(channel);
             handler.handshakeFuture().addListener(done -> caller.identify());
             Transport.tune(channel);
-            channel.pipeline().addLast(handler);
+            channel.pipeline().addLast(handler, caller.meter);
             HttpConnection.install(channel, KvCommand.MAX_VALUE_BYTES, limits.idleMillis(), caller);
         });
     }
@@ -63,6 +63,7 @@ public final class HttpPort {
         private final Channel channel;
         private final Tls tls;
         private final ApiRoutes api;
+        private final BufferMeter meter = new BufferMeter();
         private @Nullable Principal principal;
         private @Nullable Problem refusal;
 
@@ -90,6 +91,7 @@ public final class HttpPort {
                 String cause = access.refusal(channel, holder);
                 if (cause == null) {
                     principal = holder.principal();
+                    meter.chargeTo(access.buffers().open(channel, principal));
                     return;
                 }
                 refusal = access.isWelcome(holder) ? Problem.notExecuted(cause) : new Problem(403, "forbidden", cause);

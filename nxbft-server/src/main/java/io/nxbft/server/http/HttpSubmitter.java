@@ -8,6 +8,7 @@ import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
@@ -36,6 +37,7 @@ final class HttpSubmitter {
     private static final long SWEEP_MILLIS = 250;
     private static final int MAX_IDLE_SESSIONS = 4096;
     private static final int MAX_STEPS = 16;
+    private static final SessionId NO_SESSION = new SessionId(0, 0);
     private static final ClientMessage.Answer TOO_LATE =
             new ClientMessage.Answer(Reply.without(0, Outcome.UNKNOWN), new byte[0]);
 
@@ -56,8 +58,8 @@ final class HttpSubmitter {
         final NavigableSet<Long> open = new TreeSet<>();
         long next;
 
-        Keyless(SecureRandom random) {
-            id = new SessionId(random.nextLong(), random.nextLong());
+        Keyless(SecureRandom random, String member) {
+            id = new SessionId(random.nextLong(), random.nextLong()).boundTo(member);
         }
     }
 
@@ -82,7 +84,41 @@ final class HttpSubmitter {
     CompletableFuture<FullHttpResponse> run(
             Principal principal, Exchange exchange, byte[] command, Presenter presenter) {
         IdempotencyKey key = IdempotencyKey.of(exchange, access.lineage().founding());
-        Call call = new Call(principal, key, wantsReceipt(exchange) ? Batch.RECEIPT : 0, presenter);
+        return start(new Call(principal, key, receiptFlags(exchange), presenter), command);
+    }
+
+    /**
+     * Orders bytes that are both a query and a command that changes nothing. They go as a read where the protocol has reads and
+     * no receipt is wanted. Their result is never kept for a key, since asking again does no harm.
+     */
+    CompletableFuture<FullHttpResponse> read(
+            Principal principal, Exchange exchange, byte[] query, Presenter presenter) {
+        int flags = receiptFlags(exchange);
+        return start(new Call(principal, null, flags == 0 && protocol() > 1 ? Batch.READ : flags, presenter), query);
+    }
+
+    int protocol() {
+        return access.lineage().newest().rules().protocol();
+    }
+
+    private int receiptFlags(Exchange exchange) {
+        int receipt = protocol() > 1 ? Batch.RECEIPT | Batch.NAMED : Batch.RECEIPT;
+        return wantsReceipt(exchange) ? receipt : 0;
+    }
+
+    private Problem misdirected(Principal principal) {
+        Charter charter = access.lineage().newest();
+        String where = charter.has(principal.operator())
+                ? ", at https://" + charter.member(principal.operator()).http()
+                : "";
+        return new Problem(
+                421,
+                "misdirected",
+                "not executed: principals must be proven in this federation, so " + principal
+                        + " has to send this to its own operator" + where);
+    }
+
+    private CompletableFuture<FullHttpResponse> start(Call call, byte[] command) {
         call.submit(command);
         waiting.add(call);
         if (!sweepDue) {
@@ -126,7 +162,7 @@ final class HttpSubmitter {
         if (keyless.size() > MAX_IDLE_SESSIONS) {
             keyless.values().removeIf(session -> session.open.isEmpty());
         }
-        return keyless.computeIfAbsent(principal, unused -> new Keyless(random));
+        return keyless.computeIfAbsent(principal, unused -> new Keyless(random, access.member()));
     }
 
     private static Problem problem(Outcome outcome, boolean keyed) {
@@ -175,7 +211,9 @@ final class HttpSubmitter {
                     + Math.min(
                             DEADLINE_MILLIS, access.lineage().newest().limits().lifetimeMillis() / 2);
             Batch batch;
-            if (key == null) {
+            if (flags == Batch.READ) {
+                batch = new Batch(flags, NO_SESSION, 0, 0, deadline, 1);
+            } else if (key == null) {
                 session = session(principal);
                 sequence = session.next++;
                 session.open.add(sequence);
@@ -220,7 +258,9 @@ final class HttpSubmitter {
         private @Nullable FullHttpResponse present(ClientMessage.Answer answer) {
             Reply reply = answer.reply();
             if (reply.outcome() != Outcome.EXECUTED && reply.outcome() != Outcome.REJECTED) {
-                throw problem(reply.outcome(), key != null);
+                throw reply.outcome() == Outcome.UNPROVEN
+                        ? misdirected(principal)
+                        : problem(reply.outcome(), key != null);
             }
             Decoder entry = new Decoder(reply.results());
             int head = entry.varint();

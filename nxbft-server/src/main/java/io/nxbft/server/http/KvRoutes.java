@@ -41,11 +41,9 @@ final class KvRoutes {
             throw Problem.badRequest("PUT replaces the whole value, so it takes no Content-Range");
         }
         KeyRequest request = new KeyRequest(exchange, op, key, Preconditions.of(exchange));
-        return submitter.run(
-                principal,
-                exchange,
-                request.command(op == KvCommand.Op.GET ? KvCommand.ALWAYS : request.conditions.firstGuess()),
-                request);
+        return op == KvCommand.Op.GET
+                ? submitter.read(principal, exchange, request.command(KvCommand.ALWAYS), request)
+                : submitter.run(principal, exchange, request.command(request.conditions.firstGuess()), request);
     }
 
     private CompletableFuture<FullHttpResponse> list(Principal principal, Exchange exchange) {
@@ -58,7 +56,7 @@ final class KvRoutes {
                 key(exchange.query().getOrDefault("prefix", ""), "'prefix'", 0),
                 key(exchange.query().getOrDefault("after", ""), "'after'", 0),
                 unset ? USUAL_PAGE_KEYS : (int) exchange.number("limit", USUAL_PAGE_KEYS, 1, KvCommand.MAX_PAGE_KEYS));
-        return submitter.run(principal, exchange, command, result -> {
+        return submitter.read(principal, exchange, command, result -> {
             KvResult.Page page = KvResult.decode(result).page();
             return Responses.json(JsonWriter.text(JsonWriter.object("keys", page.keys(), "more", page.more())));
         });

@@ -33,7 +33,7 @@ public record Diagnosis(Status status, List<Finding> findings) {
         }
         Status.State state = failure != null
                 ? Status.State.FAILED
-                : core.state() == Status.State.ACTIVE ? Status.State.STALLED : core.state();
+                : core.state() == Status.State.ACTIVE ? heldBackBy(findings.get(0)) : core.state();
         List<String> waitingFor = failure != null ? List.of() : core.waitingFor();
         return new Diagnosis(
                 new Status(
@@ -55,6 +55,10 @@ public record Diagnosis(Status status, List<Finding> findings) {
         return findings.stream()
                 .filter(finding -> finding.cause() == cause && finding.blocking() == blocking)
                 .count();
+    }
+
+    private static Status.State heldBackBy(Finding finding) {
+        return finding.cause() == Finding.Cause.RECOVERY ? Status.State.RECOVERING : Status.State.STALLED;
     }
 
     private static Finding ofProtocol(Status status) {

@@ -8,7 +8,6 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
-import io.netty.handler.ssl.SslHandler;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.core.host.Finding;
 import io.nxbft.internal.federation.Address;
@@ -21,7 +20,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -35,12 +33,12 @@ public final class Listener implements AutoCloseable {
     private final String purpose;
     private final EventLoopGroup group;
     private final ReplicaConfig.Ports limits;
-    private final Consumer<Channel> pipeline;
+    private final HandshakeQueue handshakes;
     private final ChannelGroup listening;
     private final ChannelGroup accepted;
     private final Set<Address> bound = ConcurrentHashMap.newKeySet();
     private final Map<Address, String> awaited = new ConcurrentHashMap<>();
-    private final AtomicInteger handshakes = new AtomicInteger();
+
     private final Warnings warnings = new Warnings(LOG);
     private volatile @Nullable Finding hidden;
     private volatile boolean closed;
@@ -49,7 +47,7 @@ public final class Listener implements AutoCloseable {
         this.purpose = purpose;
         this.group = group;
         this.limits = limits;
-        this.pipeline = pipeline;
+        this.handshakes = new HandshakeQueue(group, limits, pipeline);
         this.listening = new DefaultChannelGroup(group.next(), true);
         this.accepted = new DefaultChannelGroup(group.next(), true);
     }
@@ -148,20 +146,13 @@ public final class Listener implements AutoCloseable {
     }
 
     private void accept(Channel channel) {
-        if (accepted.size() >= limits.connections() || handshakes.get() >= limits.handshakes()) {
+        accepted.add(channel);
+        if (accepted.size() > limits.connections() || !handshakes.offer(channel)) {
             warnings.warn(
                     "full",
                     "the port for " + purpose
                             + " turns connections away: it is at its limit of connections or of handshakes");
             channel.close();
-            return;
-        }
-        accepted.add(channel);
-        pipeline.accept(channel);
-        SslHandler tls = channel.pipeline().get(SslHandler.class);
-        if (tls != null) {
-            handshakes.incrementAndGet();
-            tls.handshakeFuture().addListener(done -> handshakes.decrementAndGet());
         }
     }
 }

@@ -9,6 +9,8 @@ import io.nxbft.server.clients.ClientPort;
 import io.nxbft.server.clients.Followers;
 import io.nxbft.server.clients.GovernanceCalls;
 import io.nxbft.server.clients.LocalCalls;
+import io.nxbft.server.clients.PrincipalCheck;
+import io.nxbft.server.clients.ProofPrefetch;
 import io.nxbft.server.clients.Receipts;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.http.HttpPort;
@@ -23,6 +25,7 @@ final class ClientSide {
     final AdmissionWindow window;
     final ClientPort clients;
     final HttpPort http;
+    final ProofPrefetch proofs;
 
     ClientSide(
             Surroundings around,
@@ -34,16 +37,33 @@ final class ClientSide {
             Supplier<CompletableFuture<Survey>> surveys) {
         ReplicaConfig config = around.config();
         window = new AdmissionWindow(
-                config.core().admissionBytes(), executing.worker.check(), around.inbox(), receipts, monitor.traffic());
+                config.core().admissionBytes(),
+                new PrincipalCheck(access),
+                executing.worker.check(),
+                around.inbox(),
+                receipts,
+                monitor.traffic());
         Followers followers = executing.journal == null
                 ? null
                 : around.life().own(new Followers(executing.journal, around.threads()));
         GovernanceCalls governance = new GovernanceCalls(around.inbox(), surveys, executing::governance, group);
         LocalCalls calls =
-                new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow(), governance);
+                new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow(), governance, access);
         Tls tls = access.tls(around.folder().credentials());
         clients = new ClientPort(group, config.ports(), tls, access, window, calls);
         http = new HttpPort(group, config.ports(), tls, access, window, calls);
+        proofs = around.life().own(new ProofPrefetch(access::lineage, around.threads()));
+        around.telemetry().field("oldLibraries", clients::oldLibraries);
+        around.telemetry()
+                .gauge(
+                        "nxbft_old_libraries",
+                        "Principals that are connected with a client library of release 1.0.",
+                        () -> clients.oldLibraries().size());
+        around.telemetry()
+                .gauge(
+                        "nxbft_session_bytes",
+                        "What the results in the session table weigh against session_bytes.",
+                        () -> executing.worker.executed().sessionBytes());
     }
 
     void setReady(boolean ready) {

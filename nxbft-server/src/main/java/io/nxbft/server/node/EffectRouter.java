@@ -61,6 +61,9 @@ final class EffectRouter {
                     execution.certified(prune.snapshotsBelow());
                 }
                 disk.submit(task);
+                if (task instanceof Effect.Append append) {
+                    serving.proofs.offer(append.vertex());
+                }
             } else if (effect instanceof Effect.Execution task) {
                 execution.submit(task);
             } else if (effect instanceof Effect.Refuse refuse) {

@@ -18,6 +18,7 @@ import io.nxbft.internal.federation.Survey;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.Receipts;
+import io.nxbft.server.clients.RevocationKeeper;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.DiskWorker;
@@ -47,11 +48,18 @@ public final class Node {
     private static final Finding STOPPING =
             Finding.unready("stopping", Finding.Cause.PROCESS, "it has been told to stop", "Start it again.");
 
+    private static final Finding CATCHING_UP = Finding.unready(
+            "catching-up",
+            Finding.Cause.RECOVERY,
+            "it has yet to execute all that was ordered before it started",
+            "This normally ends by itself.");
+
     private final Surroundings around;
     private final Lifecycle life;
     private final StateLog stateLog;
 
     private final ClientAccess access;
+    private final RevocationKeeper revocations;
     private final Receipts receipts;
     private final PeerNetwork peers;
     private final DiskWorker disk;
@@ -73,10 +81,11 @@ public final class Node {
         Lineage lineage = around.identity().lineage();
         stateLog = new StateLog(config.name());
         checks = new PeriodicChecks(around.folder(), config, inbox);
-        access = new ClientAccess(lineage, config.ports());
+        access = new ClientAccess(config.name(), lineage, config.ports());
         receipts = new Receipts(around.identity(), access::lineage, this::sendWitness);
         try {
             DataFolder data = life.own(DataFolder.open(around.folder().data()));
+            revocations = new RevocationKeeper(access, data.path(), inbox, this::updateReadiness);
             Stored stored = data.readStored();
             Protocol core = newCore(cores, stored);
             EventLoopGroup group =
@@ -99,7 +108,10 @@ public final class Node {
             protocol.start();
             monitor.start();
             HealthChecks.start(around, disk, protocol, executing, serving);
-            life.own(new Ticker(threads, "checks", CHORES_MILLIS, checks::run));
+            life.own(new Ticker(threads, "checks", CHORES_MILLIS, () -> {
+                checks.run();
+                revocations.save();
+            }));
             Future<?> chores = group.scheduleWithFixedDelay(this::tick, 0, CHORES_MILLIS, TimeUnit.MILLISECONDS);
             life.own(() -> chores.cancel(false));
         } catch (IOException | RuntimeException | Error e) {
@@ -116,6 +128,11 @@ public final class Node {
         return peers;
     }
 
+    /** Where a test that plays a hostile operator puts its own events. */
+    public Inbox inbox() {
+        return around.inbox();
+    }
+
     /** Completes once the replica no longer serves, with the cause if it failed. */
     public CompletableFuture<Void> stopped() {
         return life.stopped();
@@ -126,6 +143,9 @@ public final class Node {
         List<Finding> standing = new ArrayList<>(around.findings().standing());
         if (stopping) {
             standing.add(0, STOPPING);
+        }
+        if (view.status().state() == Status.State.ACTIVE && !access.isCurrent()) {
+            standing.add(CATCHING_UP);
         }
         Diagnosis diagnosis = Diagnosis.of(view.status(), standing, life.finding());
         return new Readings(
@@ -170,13 +190,17 @@ public final class Node {
     }
 
     private synchronized void updateReadiness() {
-        serving.setReady(protocol.view().status().state() == Status.State.ACTIVE
-                && !around.findings().isBlocked());
+        boolean active = protocol.view().status().state() == Status.State.ACTIVE;
+        if (active) {
+            revocations.onActive();
+        }
+        serving.setReady(active && access.isCurrent() && !around.findings().isBlocked());
     }
 
     private void tick() {
         receipts.expire();
         access.review();
+        updateReadiness();
     }
 
     private CompletableFuture<DagView> picture() {

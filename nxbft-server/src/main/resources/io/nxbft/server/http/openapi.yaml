@@ -85,6 +85,13 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/result"}
         default: {$ref: "#/components/responses/problem"}
+  /v1/reads:
+    post:
+      summary: Ask a linearizable query of any application. It is ordered, and leaves nothing behind. It needs protocol 2.
+      requestBody: {$ref: "#/components/requestBodies/bytes"}
+      responses:
+        "200": {$ref: "#/components/responses/result"}
+        default: {$ref: "#/components/responses/problem"}
   /v1/stale-reads:
     post:
       summary: Ask this replica's own state, without ordering. The answer may be stale.
@@ -106,7 +113,7 @@ components:
       in: header
       description: >
         A repeat by the same principal gets the first result through any replica, for the federation's idempotency_ms
-        (ten minutes by default). The key may stand in quotes, as a structured string.
+        (ten minutes by default). The key may stand in quotes, as a structured string. Reads ignore it.
       schema: {type: string, minLength: 1, maxLength: 255}
     receipt:
       name: receipt
@@ -141,7 +148,8 @@ components:
       description: >
         400 bad input, or refused by the application's check. 403 the certificate is revoked or has expired. 404 no such
         key or route. 405 wrong method. 408 the request did not arrive in time. 409 the command ran and failed. 412 a
-        condition does not hold. 413, 414 and 431 too large. 417, 501 and 505 a part of HTTP that is not known here. 422
+        condition does not hold. 413, 414 and 431 too large. 417, 501 and 505 a part of HTTP that is not known here. 421
+        principals must be proven, so the request has to go to the caller's own operator. 422
         the Idempotency-Key belongs to another request. 503 not executed, or too many connections; repeat after
         Retry-After. 504 outcome unknown; only a request with an Idempotency-Key is safe to repeat.
       content:

@@ -2,8 +2,8 @@ package io.nxbft.sim.health;
 
 import io.nxbft.client.internal.session.Engine;
 import io.nxbft.client.internal.session.Options;
+import io.nxbft.client.internal.session.RequestKind;
 import io.nxbft.internal.federation.Decree;
-import io.nxbft.internal.request.Batch;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.ReplicaConfig;
@@ -90,7 +90,7 @@ public final class HealthInvariant {
                 } else if (request.isDone() && metric("nxbft_commands_answered_total") > before) {
                     return ANSWERS;
                 } else if (request.isDone()) {
-                    request = client.submit(new Decree.ListOpen().toBytes(), Batch.GOVERNANCE);
+                    request = client.submit(new Decree.ListOpen().toBytes(), RequestKind.DECREE, null);
                 }
                 LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20));
             }

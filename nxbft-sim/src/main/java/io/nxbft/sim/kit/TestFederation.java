@@ -1,5 +1,8 @@
 package io.nxbft.sim.kit;
 
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.NotExecutedException;
+import io.nxbft.api.Principal;
 import io.nxbft.api.Service;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.core.Core;
@@ -8,6 +11,7 @@ import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.server.ReplicaStatus;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
@@ -55,12 +59,17 @@ public final class TestFederation implements AutoCloseable {
     private final Map<Path, NxbftClient> clients = new HashMap<>();
     private Set<Integer> side = Set.of();
 
-    private TestFederation(LocalFederation files, int replicas, Service service) {
+    private TestFederation(LocalFederation files, int replicas, Service service, Rules rules) {
         this.files = files;
         this.service = service;
         Application application = new Application(service.name(), Collections.min(service.versions()));
         this.charter = files.create(
-                replicas, LocalFederation.freeBasePort(replicas), application, AttestationPolicy.SOFTWARE, LIMITS);
+                replicas,
+                LocalFederation.freeBasePort(replicas),
+                application,
+                AttestationPolicy.SOFTWARE,
+                LIMITS,
+                rules);
     }
 
     /**
@@ -72,10 +81,26 @@ public final class TestFederation implements AutoCloseable {
      * @return the federation
      */
     public static TestFederation start(int replicas, Service service, String... settings) {
+        return start(replicas, service, Rules.DEFAULT, settings);
+    }
+
+    /**
+     * Does what {@link #start} does, for a federation whose principals must be proven.
+     *
+     * @param replicas from 3 to 64
+     * @param service the application
+     * @param settings TOML to add to every {@code replica.toml}
+     * @return the federation
+     */
+    public static TestFederation startProven(int replicas, Service service, String... settings) {
+        return start(replicas, service, Rules.DEFAULT.with(Rules.PrincipalPolicy.PROVEN), settings);
+    }
+
+    static TestFederation start(int replicas, Service service, Rules rules, String... settings) {
         LocalFederation files = new LocalFederation(LocalFederation.temporaryFolder());
         TestFederation federation = null;
         try {
-            federation = new TestFederation(files, replicas, service);
+            federation = new TestFederation(files, replicas, service, rules);
             for (int replica = 0; replica < replicas; replica++) {
                 files.configure(replica, String.join("\n", settings));
                 federation.restart(replica);
@@ -116,6 +141,24 @@ public final class TestFederation implements AutoCloseable {
                     .issueClient(name, folder, Duration.ofDays(365), new Lineage(charter));
             return NxbftClient.connect(folder);
         });
+    }
+
+    /**
+     * Plays a hostile operator, whose replica orders a command in any principal's name and skips all its own checks.
+     *
+     * @param replica one that is active
+     * @param principal whose name it uses
+     * @param command the command
+     * @return the application's result
+     * @throws NotExecutedException if the federation does not execute it
+     * @throws CommandFailedException if the application throws
+     */
+    public byte[] impersonate(int replica, Principal principal, byte[] command) {
+        return Impersonation.run(
+                Objects.requireNonNull(running.get(replica), "that replica is not running"),
+                principal,
+                command,
+                PATIENCE);
     }
 
     /**

@@ -141,26 +141,18 @@ class ClientLibraryTest {
                 .prefer("replica-2")
                 .connect()) {
             Tools.await("all connections", () -> near.status().stream().allMatch(MemberStatus::reached));
-            double before = answeredBy(2);
+            double before = Tools.answeredBy(federation, 2);
             for (int i = 0; i < 60; i++) {
                 near.execute(Tools.bytes("count"));
             }
             // A third would be its share. A member that a busy machine keeps silent is passed by for a moment.
-            assertThat(answeredBy(2) - before).isGreaterThan(40);
+            assertThat(Tools.answeredBy(federation, 2) - before).isGreaterThan(40);
             federation.kill(2);
             assertThat(near.execute(Tools.bytes("count"))).isNotEmpty();
         } finally {
             federation.restart(2);
             federation.awaitActive();
         }
-    }
-
-    private static double answeredBy(int replica) throws Exception {
-        return Tools.get(Tools.monitor(federation, replica) + "/metrics")
-                .lines()
-                .filter(line -> line.startsWith("nxbft_commands_answered_total"))
-                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                .sum();
     }
 
     @Test

@@ -62,6 +62,14 @@ final class Tools {
                 .text();
     }
 
+    static double answeredBy(TestFederation federation, int replica) throws Exception {
+        return get(monitor(federation, replica) + "/metrics")
+                .lines()
+                .filter(line -> line.startsWith("nxbft_commands_answered_total"))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
+
     static byte[] bytes(String text) {
         return text.getBytes(StandardCharsets.UTF_8);
     }

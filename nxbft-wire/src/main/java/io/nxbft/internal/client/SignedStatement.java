@@ -5,8 +5,10 @@ import io.nxbft.api.StateMachine;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Certificate;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Principals;
@@ -14,6 +16,7 @@ import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.RequestId;
 import io.nxbft.internal.request.Statement;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +55,33 @@ public record SignedStatement(
 
     public SignedStatement with(List<Vote> signatures) {
         return new SignedStatement(position, principal, command, entry, changes, signatures, request);
+    }
+
+    /**
+     * The members whose signatures hold.
+     *
+     * @param known changes that need no second check
+     * @throws MalformedException with the cause, if they are no quorum
+     */
+    public Set<String> signers(Lineage known) {
+        Lineage lineage = known;
+        if (known.changes().size() < changes.size()
+                || !known.changes().subList(0, changes.size()).equals(changes)) {
+            lineage = new Lineage(known.founding());
+            for (Certificate change : changes) {
+                lineage = lineage.with(change);
+            }
+            if (lineage.changes().size() != changes.size()) {
+                throw new MalformedException("its changes of membership are not certified by this federation");
+            }
+        }
+        Charter charter = lineage.charter(changes.size());
+        Set<String> signers = charter.signers(statement().digest(lineage.federation()), votes);
+        if (signers.size() < charter.quorum()) {
+            throw new MalformedException(signers.size() + " of its signatures hold, and it needs " + charter.quorum()
+                    + "; it was altered, or is from another federation");
+        }
+        return signers;
     }
 
     public Statement statement() {

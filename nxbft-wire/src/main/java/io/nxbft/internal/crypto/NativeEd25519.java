@@ -20,7 +20,7 @@ final class NativeEd25519 implements FastEd25519 {
     private static final String ALGORITHM = "Ed25519";
     private static final byte[] PUBLIC_DER_PREFIX = HexFormat.of().parseHex("302a300506032b6570032100");
     private static final byte[] PRIVATE_DER_PREFIX = HexFormat.of().parseHex("302e020100300506032b657004220420");
-    private static final @Nullable Provider PROVIDER = load();
+    static final @Nullable Provider PROVIDER = load();
     private static final ThreadLocal<java.security.Signature> ENGINE = ThreadLocal.withInitial(NativeEd25519::engine);
 
     private NativeEd25519() {}

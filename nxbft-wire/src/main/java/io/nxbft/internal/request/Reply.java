@@ -24,6 +24,11 @@ public record Reply(long sequence, Outcome outcome, long position, byte[] result
         return new Reply(sequence, outcome, 0, NONE);
     }
 
+    /** The same reply under another number. */
+    public Reply numbered(long other) {
+        return new Reply(other, outcome, position, results);
+    }
+
     public static void addResult(Encoder results, byte[] result, boolean failed) {
         results.varint((result.length << 1) | (failed ? 1 : 0)).raw(result);
     }

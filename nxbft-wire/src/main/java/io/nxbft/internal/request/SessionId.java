@@ -3,6 +3,7 @@ package io.nxbft.internal.request;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.crypto.Digest;
 
 /**
  * Names a session among those of one principal. A client draws it at random, or derives it from a request's key.
@@ -15,6 +16,14 @@ public record SessionId(long high, long low) implements Encodable, Comparable<Se
     private static final long KIND_MASK = -1L << 16;
     private static final long GUARDED = 0x9d3c_71e6_a54bL << 16;
     private static final long BOUND = 0x9d3c_71e6_a54cL << 16;
+
+    /** The most characters in a caller's key. */
+    public static final int MAX_KEY_LENGTH = 255;
+
+    /** The session that stands for a caller's key, in the library and over HTTP alike. */
+    public static SessionId ofKey(String key) {
+        return decode(new Decoder(Digest.of(new Encoder().text(key)).toBytes()));
+    }
 
     /** A session that only proven batches may use. */
     public SessionId guarded() {

@@ -3,41 +3,41 @@ package io.nxbft.client.internal.session;
 import io.nxbft.api.NotExecutedException;
 import io.nxbft.client.ClientModel;
 import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
-import io.nxbft.internal.request.SessionId;
-import java.security.SecureRandom;
 import java.util.Arrays;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.TreeMap;
 
 /** Sends each batch, retries it through other replicas, and decides what its callers are told. It runs on one thread. */
 final class Dispatcher {
     private static final long FIRST_BACKOFF_MILLIS = 2;
     private static final long MAX_BACKOFF_MILLIS = 100;
-
-    // Agreed time trails the replicas' clocks, and a deadline may lie only so far ahead of it.
-    private static final long LIFETIME_MARGIN_MILLIS = 5000;
     private static final int ACKNOWLEDGED_BYTES = 32 << 10;
 
     private final Options options;
     private final Intake intake;
     private final ReplicaLinks links;
-    private final SessionId session;
+    private final Stamper stamper;
+    private final Routing routing;
+    private final ReceiptCheck receipts;
     private final NavigableMap<Long, Flight> flights = new TreeMap<>();
-    private long nextSequence;
+
+    // 0 is the number of every keyed batch.
+    private long nextSequence = 1;
     private long rememberedBytes;
 
     Dispatcher(Options options, Intake intake, ReplicaLinks links) {
         this.options = options;
         this.intake = intake;
         this.links = links;
-        SecureRandom random = new SecureRandom();
-        this.session = new SessionId(random.nextLong(), random.nextLong());
+        this.stamper = new Stamper(options.model(), links);
+        this.routing = new Routing(options, links, stamper);
+        this.receipts = new ReceiptCheck(links);
     }
 
     static long steadyMillis() {
@@ -52,9 +52,7 @@ final class Dispatcher {
     void launch() {
         long now = steadyMillis();
         for (OutgoingBatch outgoing : intake.take()) {
-            Flight flight = new Flight(outgoing, nextSequence++, now + options.timeoutMillis());
-            flights.put(flight.sequence, flight);
-            attempt(flight, now);
+            attempt(open(outgoing, now + options.timeoutMillis()), now);
         }
         links.flush();
     }
@@ -64,14 +62,12 @@ final class Dispatcher {
         long now = steadyMillis();
         for (Flight flight : List.copyOf(flights.values())) {
             flight.awaited.removeIf(link -> !link.isOpen());
-            boolean stranded =
-                    !flight.awaited.isEmpty() && flight.awaited.stream().allMatch(ReplicaLink::isSilent);
             if (flight.verdict != null && flight.awaited.isEmpty()) {
                 reject(flight, flight.verdict);
             } else if (now >= flight.expiresAtMillis) {
                 finish(flight);
                 timeOut(flight);
-            } else if (now >= flight.retryAtMillis || stranded || (flight.awaited.isEmpty() && flight.refusals == 0)) {
+            } else if (isDue(flight, now)) {
                 attempt(flight, now);
             }
         }
@@ -86,43 +82,73 @@ final class Dispatcher {
         }
         // Checked before anything changes: a malformed reply closes the link, and the batch goes elsewhere.
         Reply.countEntries(reply.results());
+        if (flight.has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
+            receipts.verify(flight, answer.receipt());
+        }
         flight.awaited.remove(link);
         link.answered(flight.weight());
         flight.lastOutcome = reply.outcome();
-        // A member that is not trusted for a result is not trusted for a refusal either, short of a quorum's verdict.
-        boolean believed = options.model() == ClientModel.NXB || reply.outcome() == Outcome.REJECTED;
-        flight.unrefused -= believed && reply.outcome().isRefusal() ? 1 : 0;
-        if (reply.outcome() == Outcome.EXECUTED) {
-            onResults(flight, link, answer);
-        } else if (reply.outcome() == Outcome.REJECTED) {
-            onRejected(flight, link, reply);
-        } else {
-            flight.lastRefuser = link;
-            long backoffMillis = FIRST_BACKOFF_MILLIS << Math.min(flight.refusals++, 10);
-            flight.retryAtMillis = steadyMillis() + Math.min(MAX_BACKOFF_MILLIS, backoffMillis);
+        flight.unrefused -= reply.outcome().isRefusal() && isBelieved(flight, reply.outcome()) ? 1 : 0;
+        switch (reply.outcome()) {
+            case EXECUTED -> onResults(flight, link, answer);
+            case REJECTED -> onRejected(flight, link, reply);
+            default -> onRefused(flight, link, reply.outcome());
         }
     }
 
     void close() {
-        for (OutgoingBatch outgoing : intake.take()) {
-            flights.put(nextSequence, new Flight(outgoing, nextSequence++, 0));
-        }
+        intake.take().forEach(outgoing -> open(outgoing, 0));
         for (Flight flight : List.copyOf(flights.values())) {
             finish(flight);
             flight.fail(NotExecutedException.Reason.CLOSED, "the client was closed");
         }
     }
 
+    private Flight open(OutgoingBatch outgoing, long expiresAtMillis) {
+        Flight flight = new Flight(outgoing, nextSequence++, expiresAtMillis);
+        flight.after = receipts.highestPosition();
+        flights.put(flight.sequence, flight);
+        return flight;
+    }
+
+    private boolean isDue(Flight flight, long now) {
+        if (flight.awaited.isEmpty()) {
+            return now >= flight.retryAtMillis || flight.refusals == 0;
+        }
+        // A copy for another replica would only share the slow line with the one that is under way.
+        boolean patient = now - flight.sentAtMillis < options.timeoutMillis() / 2;
+        return flight.awaited.stream().allMatch(link -> link.isSilent(now))
+                || (now >= flight.retryAtMillis
+                        && !(patient && flight.awaited.stream().anyMatch(link -> link.isTransferring(now))));
+    }
+
+    private boolean isBelieved(Flight flight, Outcome refusal) {
+        // What was ordered is seen by every member, and a hostile one could still carry a signed batch to its
+        // execution.
+        if (flight.wasSigned && (refusal == Outcome.TABLE_FULL || refusal == Outcome.DEADLINE_TOO_FAR)) {
+            return options.model() == ClientModel.NXB
+                    && links.charter().rules().principals() == Rules.PrincipalPolicy.TRUSTED;
+        }
+        // A member that is not trusted for a result is not trusted for a refusal either, short of a quorum's verdict.
+        return options.model() == ClientModel.NXB || refusal == Outcome.REJECTED;
+    }
+
     private void onResults(Flight flight, ReplicaLink link, ClientMessage.Answer answer) {
         Reply reply = answer.reply();
         // A receipt carries a quorum's word by itself.
-        boolean hasReceipt = (flight.outgoing.flags & Batch.RECEIPT) != 0;
-        if (!hasReceipt && !isConfirmed(flight, link, reply)) {
+        if (!flight.has(Batch.RECEIPT) && !isConfirmed(flight, link, reply)) {
+            if (flight.has(Batch.READ) && flight.awaited.isEmpty()) {
+                // The members read at different positions, and a write came between them.
+                flight.results.clear();
+                backOff(flight);
+            }
             return;
         }
         finish(flight);
-        acknowledge(link, reply);
-        if (hasReceipt) {
+        if (!flight.has(Batch.READ | Batch.KEYED)) {
+            acknowledge(link, reply);
+        }
+        if (flight.has(Batch.RECEIPT)) {
             flight.outgoing.futures.get(0).complete(answer.receipt());
         } else {
             flight.complete(reply, intake);
@@ -134,6 +160,50 @@ final class Dispatcher {
         if (flight.verdict != null && flight.awaited.isEmpty()) {
             reject(flight, flight.verdict);
         }
+    }
+
+    private void onRefused(Flight flight, ReplicaLink link, Outcome outcome) {
+        flight.lastRefuser = link;
+        backOff(flight);
+        if (outcome == Outcome.EXPIRED || outcome == Outcome.DEADLINE_TOO_FAR || outcome == Outcome.UNPROVEN) {
+            // The replicas' time may have stepped, or their charter changed.
+            links.refresh();
+        }
+        if (outcome == Outcome.DEADLINE_TOO_FAR && flight.unrefused == 0) {
+            flight.deadlineMillis = 0;
+        }
+        if (outcome == Outcome.EXPIRED || outcome == Outcome.KEY_REUSED) {
+            flight.gaveUp.add(link.member());
+            if (flight.gaveUp.size() > links.charter().faults()) {
+                onDeadEnd(flight, outcome);
+            }
+        }
+    }
+
+    // At least one correct member says that the batch will never give a result under its number.
+    private void onDeadEnd(Flight flight, Outcome outcome) {
+        stamper.leave(Objects.requireNonNull(flight.header).session());
+        if (flight.outgoing.key == null && flight.unrefused == 0) {
+            flights.remove(flight.sequence);
+            open(flight.outgoing, flight.expiresAtMillis);
+            return;
+        }
+        finish(flight);
+        if (flight.outgoing.key != null && outcome == Outcome.KEY_REUSED) {
+            flight.fail(new NotExecutedException(
+                    NotExecutedException.Reason.REFUSED, "the idempotency key was used for another command"));
+        } else {
+            flight.fail(
+                    NotExecutedException.Reason.UNAVAILABLE,
+                    outcome == Outcome.EXPIRED
+                            ? "its deadline passed, or its result is no longer kept"
+                            : "another command has taken its place in the session");
+        }
+    }
+
+    private static void backOff(Flight flight) {
+        long backoffMillis = FIRST_BACKOFF_MILLIS << Math.min(flight.refusals++, 10);
+        flight.retryAtMillis = steadyMillis() + Math.min(MAX_BACKOFF_MILLIS, backoffMillis);
     }
 
     private void reject(Flight flight, Reply reply) {
@@ -154,7 +224,7 @@ final class Dispatcher {
         flight.results.put(link.member(), reply);
         long equal = flight.results.values().stream()
                 .filter(other -> other.outcome() == reply.outcome()
-                        && other.position() == reply.position()
+                        && (other.position() == reply.position() || flight.has(Batch.READ))
                         && Arrays.equals(other.results(), reply.results()))
                 .count();
         return equal >= links.charter().quorum();
@@ -165,60 +235,54 @@ final class Dispatcher {
         rememberedBytes += reply.results().length;
         if (flights.isEmpty() && rememberedBytes >= ACKNOWLEDGED_BYTES && link.isOpen()) {
             rememberedBytes = 0;
-            OutgoingBatch empty = new OutgoingBatch(0, 0, 0);
-            empty.stamp(session, nextSequence, nextSequence, deadline(options.timeoutMillis()));
-            nextSequence++;
-            link.send(empty.frame.toBytes());
+            long now = steadyMillis();
+            Flight empty = new Flight(
+                    new OutgoingBatch(RequestKind.COMMAND, null, 0, 0), nextSequence++, now + options.timeoutMillis());
+            stamper.stamp(empty, empty.sequence, now);
+            stamper.send(empty, link);
+            link.flush();
         }
-    }
-
-    private long deadline(long leftMillis) {
-        long lifetime = links.charter().limits().lifetimeMillis();
-        return links.wallMillis() + Math.min(leftMillis, Math.max(lifetime / 2, lifetime - LIFETIME_MARGIN_MILLIS));
     }
 
     private void attempt(Flight flight, long now) {
-        List<ReplicaLink> targets = targets(flight);
-        if (targets.isEmpty()) {
+        String revocation = links.revocation();
+        if (revocation != null) {
+            finish(flight);
+            flight.fail(NotExecutedException.Reason.REFUSED, revocation);
             return;
         }
-        if (flight.deadlineMillis == 0) {
-            flight.deadlineMillis = deadline(flight.expiresAtMillis - now);
-            if (flight.sequence == flights.firstKey()) {
-                rememberedBytes = 0;
-            }
+        if (now >= flight.retryAtMillis) {
+            flight.awaited.forEach(link -> link.noteLate(now));
         }
-        // A retry has a higher floor, which makes room in a table that was full of this session's own results.
-        flight.outgoing.stamp(session, flight.sequence, flights.firstKey(), flight.deadlineMillis);
+        List<ReplicaLink> targets = routing.targets(flight, now);
+        if (targets.isEmpty()) {
+            links.hurry();
+        } else if (flight.outgoing.kind == RequestKind.READ && stamper.protocol() == 1) {
+            finish(flight);
+            flight.fail(
+                    NotExecutedException.Reason.REFUSED,
+                    "linearizable queries need protocol 2, and the federation still runs protocol 1");
+        } else {
+            send(flight, targets, now);
+        }
+    }
+
+    private void send(Flight flight, List<ReplicaLink> targets, long now) {
+        boolean first = flight.header == null;
+        stamper.stamp(flight, flights.firstKey(), now);
+        if (first) {
+            flight.sentAtMillis = now;
+            boolean freesAll =
+                    flight.sequence == flights.firstKey() && !flight.has(Batch.READ | Batch.KEYED | Batch.GOVERNANCE);
+            rememberedBytes = freesAll ? 0 : rememberedBytes;
+        }
         for (ReplicaLink link : targets) {
             flight.awaited.add(link);
             flight.unrefused++;
-            link.sendBatch(flight.outgoing.frame, flight.weight());
+            link.awaits(flight.weight(), now);
+            stamper.send(flight, link);
         }
         flight.retryAtMillis = now + options.failoverMillis();
-    }
-
-    private List<ReplicaLink> targets(Flight flight) {
-        List<ReplicaLink> usable = links.usable();
-        usable.removeAll(flight.awaited);
-        if (options.model() == ClientModel.BFT) {
-            usable.removeIf(link -> flight.results.containsKey(link.member()));
-            // The first attempt takes its deadline from the members' clocks, and fewer than a quorum could all be
-            // faulty.
-            return flight.deadlineMillis == 0 && usable.size() < links.charter().quorum() ? List.of() : usable;
-        }
-        if (usable.size() > 1) {
-            usable.remove(flight.lastRefuser);
-        }
-        for (ReplicaLink link : usable) {
-            if (link.member().equals(options.preferred())) {
-                return List.of(link);
-            }
-        }
-        // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
-        return usable.isEmpty()
-                ? usable
-                : List.of(Collections.min(usable, Comparator.comparingLong(ReplicaLink::load)));
     }
 
     private void finish(Flight flight) {
@@ -238,6 +302,14 @@ final class Dispatcher {
                 flight.fail(
                         NotExecutedException.Reason.UNAVAILABLE,
                         within + ": agreed time is far behind the replicas' clocks");
+            case UNPROVEN ->
+                flight.fail(
+                        NotExecutedException.Reason.UNAVAILABLE,
+                        within + ": other operators cannot prove this client's principal" + links.troubles());
+            case REVOKED ->
+                flight.fail(
+                        NotExecutedException.Reason.REFUSED,
+                        within + ": this client's certificate is revoked or has expired");
             default -> flight.fail(NotExecutedException.Reason.UNAVAILABLE, within + links.troubles());
         }
     }

@@ -1,34 +1,36 @@
 package io.nxbft.client.internal.session;
 
 import io.netty.channel.EventLoop;
-import io.netty.channel.EventLoopGroup;
+import io.netty.util.concurrent.Future;
 import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.NxbftException;
 import io.nxbft.api.OutcomeUnknownException;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.federation.Lineage;
+import io.nxbft.internal.request.SessionId;
 import io.nxbft.net.config.Credentials;
-import io.nxbft.net.connection.Transport;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A client's moving parts and the one thread that they run on. Its methods may be called from any thread. */
+/** A client's moving parts, which all run on one thread. Its methods may be called from any thread. */
 public final class Engine implements AutoCloseable {
-    private static final long BUSY_TICK_MILLIS = 10;
-    private static final long IDLE_TICK_MILLIS = 1000;
     private static final long CALL_MILLIS = 5000;
 
     private final Options options;
-    private final EventLoopGroup group = Transport.newGroup("nxbft-client", 1);
-    private final EventLoop loop = group.next();
+    private final ClientThread thread = ClientThread.acquire();
+    private final EventLoop loop = thread.loop();
+    private final ClientThread.Tenant tenant = this::tick;
+    private final Runnable launch = this::launch;
+    private final AtomicBoolean closed = new AtomicBoolean();
     private final Intake intake;
     private final ReplicaLinks links;
     private final Dispatcher dispatcher;
-    private boolean ticking;
+    private final Future<?> ticks;
 
     public Engine(Credentials credentials, Options options) {
         this.options = options;
@@ -36,30 +38,35 @@ public final class Engine implements AutoCloseable {
         try {
             this.links = new ReplicaLinks(loop, credentials, this::onAnswer, this::review);
         } catch (RuntimeException e) {
-            group.shutdownGracefully(0, 1, TimeUnit.SECONDS);
+            thread.release();
             throw e;
         }
         this.dispatcher = new Dispatcher(options, intake, links);
         loop.execute(links::dial);
-        loop.scheduleWithFixedDelay(links::tick, IDLE_TICK_MILLIS, IDLE_TICK_MILLIS, TimeUnit.MILLISECONDS);
+        this.ticks = thread.tickSlowly(tenant);
     }
 
     public Lineage lineage() {
         return links.lineage();
     }
 
-    public CompletableFuture<byte[]> submit(byte[] command, int flags) {
-        return intake.submit(command, flags, false);
+    public CompletableFuture<byte[]> submit(byte[] command, RequestKind kind, @Nullable SessionId key) {
+        return intake.submit(command, kind, key, false);
     }
 
+    public byte[] execute(byte[] command, RequestKind kind, @Nullable SessionId key) {
+        requireOtherThread();
+        return await(intake.submit(command, kind, key, true));
+    }
+
+    /** The same for a batch with these flags. */
     public byte[] execute(byte[] command, int flags) {
-        requireOwnThread();
-        return await(intake.submit(command, flags, true));
+        return execute(command, RequestKind.of(flags), null);
     }
 
     /** Waits for a future of this client, and throws its failure as it is. */
     public <T> T await(CompletableFuture<T> future) {
-        requireOwnThread();
+        requireOtherThread();
         try {
             return future.get();
         } catch (InterruptedException e) {
@@ -95,9 +102,18 @@ public final class Engine implements AutoCloseable {
             long untilMillis) {
         ReplicaLink link = member != null
                 ? links.get(member)
-                : links.usable().stream().findFirst().orElse(null);
+                : links.usable(Dispatcher.steadyMillis()).stream().findFirst().orElse(null);
         String trouble = member != null ? links.trouble(member) : null;
-        if (link != null) {
+        String revocation = links.revocation();
+        if (link == null) {
+            links.hurry();
+        }
+        if (closed.get() || revocation != null) {
+            result.completeExceptionally(
+                    revocation != null
+                            ? new NotExecutedException(NotExecutedException.Reason.REFUSED, revocation)
+                            : new NotExecutedException(NotExecutedException.Reason.CLOSED, "the client is closed"));
+        } else if (link != null) {
             send.apply(link).orTimeout(CALL_MILLIS, TimeUnit.MILLISECONDS).whenComplete((answer, failure) -> {
                 if (failure == null) {
                     result.complete(answer);
@@ -109,32 +125,35 @@ public final class Engine implements AutoCloseable {
             result.completeExceptionally(
                     unavailable(trouble != null ? trouble : "no replica is ready" + links.troubles()));
         } else {
-            loop.schedule(() -> place(member, send, result, untilMillis), BUSY_TICK_MILLIS, TimeUnit.MILLISECONDS);
+            loop.schedule(
+                    () -> place(member, send, result, untilMillis),
+                    ClientThread.BUSY_TICK_MILLIS,
+                    TimeUnit.MILLISECONDS);
         }
     }
 
     @Override
     public void close() {
-        intake.close();
-        try {
-            loop.execute(() -> {
-                links.stop();
-                dispatcher.close();
-            });
-        } catch (RejectedExecutionException e) {
+        if (!closed.compareAndSet(false, true)) {
             return;
         }
-        group.shutdownGracefully(0, 2, TimeUnit.SECONDS);
+        intake.close();
+        ticks.cancel(false);
+        Future<?> done = loop.submit(() -> {
+            links.stop();
+            dispatcher.close();
+        });
         if (!loop.inEventLoop()) {
-            group.terminationFuture().awaitUninterruptibly();
+            done.awaitUninterruptibly();
         }
+        thread.release();
     }
 
     private static NotExecutedException unavailable(String cause) {
         return new NotExecutedException(NotExecutedException.Reason.UNAVAILABLE, cause);
     }
 
-    private void requireOwnThread() {
+    private void requireOtherThread() {
         if (loop.inEventLoop()) {
             throw new IllegalStateException("a callback must not block the client's thread; use the asynchronous call");
         }
@@ -142,29 +161,27 @@ public final class Engine implements AutoCloseable {
 
     private void wake() {
         try {
-            loop.execute(this::launch);
+            loop.execute(launch);
         } catch (RejectedExecutionException e) {
             // The client has closed, and closing failed whatever the intake held.
         }
     }
 
     private void launch() {
-        dispatcher.launch();
-        keepTicking();
-    }
-
-    private void keepTicking() {
-        if (!ticking && !dispatcher.isIdle()) {
-            ticking = true;
-            loop.schedule(this::tick, BUSY_TICK_MILLIS, TimeUnit.MILLISECONDS);
+        if (closed.get()) {
+            dispatcher.close();
+        } else {
+            dispatcher.launch();
+            thread.tickQuickly(tenant);
         }
     }
 
-    private void tick() {
-        ticking = false;
+    private boolean tick() {
         links.tick();
-        dispatcher.review();
-        keepTicking();
+        if (!dispatcher.isIdle()) {
+            dispatcher.review();
+        }
+        return !dispatcher.isIdle();
     }
 
     private void onAnswer(ReplicaLink link, ClientMessage.Answer answer) {

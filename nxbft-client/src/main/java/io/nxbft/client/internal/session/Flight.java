@@ -6,6 +6,7 @@ import io.nxbft.api.NxbftException;
 import io.nxbft.api.OutcomeUnknownException;
 import io.nxbft.api.StateMachine;
 import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import java.nio.charset.StandardCharsets;
@@ -13,13 +14,18 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A batch from its sealing until its callers have their answers. */
 final class Flight {
     final OutgoingBatch outgoing;
+
+    /** Its number among all of this client's batches, and in its session unless it has a key. */
     final long sequence;
+
     final long expiresAtMillis;
 
     /** The replicas that have an attempt and still owe its reply. */
@@ -38,6 +44,22 @@ final class Flight {
     @Nullable
     Reply verdict;
 
+    /** The members that have said that it can never run as it is numbered. */
+    final Set<String> gaveUp = new TreeSet<>();
+
+    /** The header of the last attempt, without the flag of a proof. */
+    @Nullable
+    Batch header;
+
+    /** The client's proof of that header, once another operator has been asked. */
+    byte @Nullable [] proof;
+
+    boolean wasSigned;
+
+    /** The highest position of a verified receipt when it was first sent. */
+    long after;
+
+    long sentAtMillis;
     long retryAtMillis;
     int refusals;
 
@@ -50,6 +72,10 @@ final class Flight {
         this.outgoing = outgoing;
         this.sequence = sequence;
         this.expiresAtMillis = expiresAtMillis;
+    }
+
+    boolean has(int flag) {
+        return header != null && header.has(flag);
     }
 
     int weight() {
@@ -74,7 +100,7 @@ final class Flight {
         for (int i = 0; next < outgoing.futures.size() && i < outgoing.futures.size(); i++) {
             byte[] command = commands.bytes(StateMachine.MAX_BYTES);
             if (i >= next) {
-                intake.resubmit(command, outgoing.futures.get(i));
+                intake.resubmit(command, outgoing, outgoing.futures.get(i));
             }
         }
     }
@@ -90,16 +116,23 @@ final class Flight {
             if (Reply.failed(head) || outgoing.futures.size() == 1) {
                 future.completeExceptionally(new NotExecutedException(NotExecutedException.Reason.REFUSED, cause));
             } else {
-                intake.resubmit(command, future);
+                intake.resubmit(command, outgoing, future);
             }
         }
     }
 
     /** Gives up. The callers hear "not executed" only if that is certain. */
     void fail(NotExecutedException.Reason reason, String cause) {
-        NxbftException failure = unrefused == 0
-                ? new NotExecutedException(reason, "not executed: " + cause)
-                : new OutcomeUnknownException("outcome unknown: " + cause);
+        // A read changes nothing, and a key may have been used by an attempt of which this client knows nothing.
+        boolean certain = outgoing.kind.flags() == Batch.READ || (unrefused == 0 && outgoing.key == null);
+        fail(
+                certain
+                        ? new NotExecutedException(reason, "not executed: " + cause)
+                        : new OutcomeUnknownException("outcome unknown: " + cause
+                                + (outgoing.key == null ? "" : "; repeat it with the same key")));
+    }
+
+    void fail(NxbftException failure) {
         outgoing.futures.forEach(future -> future.completeExceptionally(failure));
     }
 }

@@ -3,20 +3,23 @@ package io.nxbft.client.internal.session;
 import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.StateMachine;
 import io.nxbft.internal.request.Batch;
+import io.nxbft.internal.request.SessionId;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Where callers' threads leave commands. A command costs one copy and one future; all else is paid for by the batch. */
 final class Intake {
-    private static final int PARCEL_BYTES = 128 << 10;
+    private static final int BATCH_BYTES = 128 << 10;
 
     private final Options options;
     private final Runnable wake;
 
     private List<OutgoingBatch> batches = new ArrayList<>();
-    private @Nullable OutgoingBatch open;
+    private final Map<RequestKind, OutgoingBatch> open = new EnumMap<>(RequestKind.class);
     private int requests;
     private long bytes;
     private int waiters;
@@ -32,7 +35,7 @@ final class Intake {
         this.wake = wake;
     }
 
-    CompletableFuture<byte[]> submit(byte[] command, int flags, boolean waitForRoom) {
+    CompletableFuture<byte[]> submit(byte[] command, RequestKind kind, @Nullable SessionId key, boolean waitForRoom) {
         CompletableFuture<byte[]> future = new CompletableFuture<>();
         boolean first;
         synchronized (this) {
@@ -40,7 +43,7 @@ final class Intake {
             if (refusal != null) {
                 return CompletableFuture.failedFuture(refusal);
             }
-            first = add(command, flags, future);
+            first = add(command, kind, key, future);
         }
         if (first) {
             wake.run();
@@ -49,10 +52,10 @@ final class Intake {
     }
 
     /** Takes back a command that is known not to have run. It has had its turn at the limits. */
-    void resubmit(byte[] command, CompletableFuture<byte[]> future) {
+    void resubmit(byte[] command, OutgoingBatch from, CompletableFuture<byte[]> future) {
         boolean first;
         synchronized (this) {
-            first = add(command, 0, future);
+            first = add(command, from.kind, from.key, future);
         }
         if (first) {
             wake.run();
@@ -60,7 +63,8 @@ final class Intake {
     }
 
     synchronized List<OutgoingBatch> take() {
-        seal();
+        noteSize(open.get(RequestKind.COMMAND));
+        open.clear();
         List<OutgoingBatch> taken = batches;
         batches = new ArrayList<>();
         return taken;
@@ -79,18 +83,21 @@ final class Intake {
         notifyAll();
     }
 
-    private boolean add(byte[] command, int flags, CompletableFuture<byte[]> future) {
+    private boolean add(byte[] command, RequestKind kind, @Nullable SessionId key, CompletableFuture<byte[]> future) {
         boolean first = batches.isEmpty();
-        OutgoingBatch outgoing = open;
+        boolean shares = kind.sharesBatch() && key == null;
+        OutgoingBatch outgoing = shares ? open.get(kind) : null;
         if (outgoing == null
-                || flags != outgoing.flags
-                || flags != 0
-                || outgoing.commandBytes() + command.length + 4 > PARCEL_BYTES
+                || outgoing.commandBytes() + command.length + 4 > BATCH_BYTES
                 || outgoing.futures.size() == Batch.MAX_COMMANDS) {
-            seal();
-            outgoing = new OutgoingBatch(flags, Math.max(usualBytes, command.length + 4), usualCommands);
+            boolean usual = shares && kind == RequestKind.COMMAND;
+            noteSize(usual ? outgoing : null);
+            outgoing = new OutgoingBatch(
+                    kind, key, Math.max(usual ? usualBytes : 0, command.length + 4), usual ? usualCommands : 1);
             batches.add(outgoing);
-            open = outgoing;
+            if (shares) {
+                open.put(kind, outgoing);
+            }
         }
         int before = outgoing.commandBytes();
         outgoing.add(command, future);
@@ -99,11 +106,10 @@ final class Intake {
         return first;
     }
 
-    private void seal() {
-        if (open != null) {
-            usualBytes = Math.min(PARCEL_BYTES, open.commandBytes() + open.commandBytes() / 4);
-            usualCommands = open.futures.size();
-            open = null;
+    private void noteSize(@Nullable OutgoingBatch sealed) {
+        if (sealed != null) {
+            usualBytes = Math.min(BATCH_BYTES, sealed.commandBytes() + sealed.commandBytes() / 4);
+            usualCommands = sealed.futures.size();
         }
     }
 

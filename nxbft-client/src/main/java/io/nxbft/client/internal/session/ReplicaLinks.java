@@ -2,7 +2,9 @@ package io.nxbft.client.internal.session;
 
 import io.netty.channel.EventLoop;
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.api.Principal;
 import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.client.ClientProtocol;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
@@ -14,6 +16,7 @@ import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -29,7 +32,13 @@ import org.slf4j.LoggerFactory;
 final class ReplicaLinks implements ReplicaLink.Listener {
     private static final Logger LOG = LoggerFactory.getLogger(ReplicaLinks.class);
 
+    private static final long MAX_PAUSE_MILLIS = 4000;
+
+    // The connections open within moments of each other, and signing starts slowly.
+    private static final long OWN_OPERATOR_MILLIS = 200;
+
     private final EventLoop loop;
+    private final ClientIdentity identity;
     private final Path changesFile;
     private final Tls tls;
     private final BiConsumer<ReplicaLink, ClientMessage.Answer> answers;
@@ -38,7 +47,10 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     private final Map<String, ReplicaLink> links = new TreeMap<>();
     private final Map<String, String> troubles = new TreeMap<>();
     private volatile Lineage lineage;
+    private final Map<String, String> revocations = new TreeMap<>();
     private int turn;
+    private long ownOperatorDueMillis = Long.MAX_VALUE;
+    private boolean stopped;
 
     ReplicaLinks(
             EventLoop loop,
@@ -49,7 +61,9 @@ final class ReplicaLinks implements ReplicaLink.Listener {
         this.changesFile = FederationFile.changesFile(credentials.federation());
         this.lineage = FederationFile.readLineage(credentials.federation());
         MemberTrust trust = new MemberTrust(() -> charter().members(), CertificateSubject.Role.REPLICA);
-        this.tls = new Tls(credentials.certificate(), credentials.key(), trust, false);
+        this.tls = new Tls(
+                credentials.certificate(), credentials.key(), trust.ignoringDates(), false, ClientProtocol.NAME);
+        this.identity = new ClientIdentity(credentials, lineage);
         this.answers = answers;
         this.onChange = onChange;
     }
@@ -58,18 +72,26 @@ final class ReplicaLinks implements ReplicaLink.Listener {
         return lineage;
     }
 
+    ClientIdentity identity() {
+        return identity;
+    }
+
     Charter charter() {
         return lineage.newest();
     }
 
     /** Dials the members of the newest charter, and hangs up on all others. */
     void dial() {
+        if (stopped) {
+            return;
+        }
         Charter charter = charter();
         Map.copyOf(dialers).forEach((name, dialer) -> {
             if (!charter.has(name) || !charter.member(name).clients().equals(dialer.address())) {
                 dialer.stop();
                 dialers.remove(name);
                 troubles.remove(name);
+                revocations.remove(name);
             }
         });
         for (Member member : charter.members()) {
@@ -78,25 +100,38 @@ final class ReplicaLinks implements ReplicaLink.Listener {
                     name -> new Dialer(
                             loop,
                             member.clients(),
+                            MAX_PAUSE_MILLIS,
                             channel -> new ReplicaLink(channel, tls, name, this),
                             cause -> noteTrouble(name, cause)));
         }
     }
 
     void stop() {
+        stopped = true;
         dialers.values().forEach(Dialer::stop);
+    }
+
+    /** Somebody waits for a connection. */
+    void hurry() {
+        dialers.values().forEach(Dialer::hurry);
+    }
+
+    /** Asks all replicas for their time and their charter. */
+    void refresh() {
+        List.copyOf(links.values()).forEach(ReplicaLink::refresh);
     }
 
     @Nullable
     ReplicaLink get(String member) {
-        return links.get(member);
+        ReplicaLink link = links.get(member);
+        return link != null && isCertified(link) ? link : null;
     }
 
     /** The replicas that can take a request now. Each call starts one further on, which spreads the ties. */
-    List<ReplicaLink> usable() {
+    List<ReplicaLink> usable(long now) {
         List<ReplicaLink> usable = new ArrayList<>(links.size());
         for (ReplicaLink link : links.values()) {
-            if (link.isReady() && !link.isSilent() && link.channel().isWritable()) {
+            if (link.isReady() && !link.isSilent(now) && link.channel().isWritable() && isCertified(link)) {
                 usable.add(link);
             }
         }
@@ -104,12 +139,38 @@ final class ReplicaLinks implements ReplicaLink.Listener {
         return usable;
     }
 
+    /** Whether the client has only just started, and nothing is known yet of its own operator's replica. */
+    boolean expectsOwnOperator(long now) {
+        return now < ownOperatorDueMillis
+                && dialers.keySet().stream()
+                        .anyMatch(name ->
+                                identity.isOperator(name) && !links.containsKey(name) && !troubles.containsKey(name));
+    }
+
+    /** The cause, if the own operator or at least one correct member says that this client is revoked. */
+    @Nullable
+    String revocation() {
+        boolean believed = !revocations.isEmpty()
+                && (revocations.size() > charter().faults()
+                        || revocations.keySet().stream().anyMatch(identity::isOperator));
+        return believed ? revocations.values().iterator().next() : null;
+    }
+
+    // This machine's clock may be years off, so a quorum of the replicas' clocks overrules it.
+    private boolean isCertified(ReplicaLink link) {
+        return link.hasValidCertificateAt(System.currentTimeMillis())
+                || (links.size() >= charter().quorum() && link.hasValidCertificateAt(wallMillis()));
+    }
+
     /** The median of the replicas' clocks. This machine's own may be anything. */
     long wallMillis() {
-        long[] clocks = links.values().stream()
-                .mapToLong(ReplicaLink::wallMillis)
-                .sorted()
-                .toArray();
+        long[] clocks = new long[links.size()];
+        int next = 0;
+        long now = Dispatcher.steadyMillis();
+        for (ReplicaLink link : links.values()) {
+            clocks[next++] = link.wallMillis(now);
+        }
+        Arrays.sort(clocks);
         return clocks[clocks.length / 2];
     }
 
@@ -118,7 +179,8 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     }
 
     void tick() {
-        List.copyOf(links.values()).forEach(ReplicaLink::tick);
+        long now = Dispatcher.steadyMillis();
+        List.copyOf(links.values()).forEach(link -> link.tick(now));
     }
 
     /** Why a member cannot take requests, or null if it can or nothing is known yet. */
@@ -128,7 +190,10 @@ final class ReplicaLinks implements ReplicaLink.Listener {
         if (link == null) {
             return troubles.get(member);
         }
-        if (link.isSilent()) {
+        if (links.size() >= charter().quorum() && !isCertified(link)) {
+            return "its certificate has expired";
+        }
+        if (link.isSilent(Dispatcher.steadyMillis())) {
             return "it does not answer";
         }
         return link.isReady() ? null : "it is up, but cannot get requests ordered";
@@ -149,6 +214,8 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     @Override
     public void onPong(ReplicaLink link, ClientMessage.Pong pong) {
         if (links.put(link.member(), link) == null) {
+            revocations.remove(link.member());
+            ownOperatorDueMillis = Math.min(ownOperatorDueMillis, Dispatcher.steadyMillis() + OWN_OPERATOR_MILLIS);
             link.channel().config().setWriteBufferHighWaterMark(32 << 20).setWriteBufferLowWaterMark(16 << 20);
         }
         int known = charter().revision();
@@ -169,6 +236,10 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     @Override
     public void onClosed(ReplicaLink link, String cause) {
         links.remove(link.member(), link);
+        Principal principal = identity.principal();
+        if (principal != null && ClientProtocol.isRevocation(cause, principal)) {
+            revocations.put(link.member(), cause);
+        }
         noteTrouble(link.member(), cause);
     }
 

@@ -1,0 +1,61 @@
+package io.nxbft.client.internal.session;
+
+import io.nxbft.client.ClientModel;
+import java.util.List;
+
+/** Chooses the replicas for a batch's next attempt. */
+final class Routing {
+    // Below this a signature would be a noticeable part of a batch's cost.
+    private static final int SMALL_BATCH_BYTES = 32 << 10;
+
+    // A larger batch goes through another operator once the own one has this much more to answer.
+    private static final int SIGNING_HANDICAP_BYTES = 1 << 20;
+
+    private final Options options;
+    private final ReplicaLinks links;
+    private final Stamper stamper;
+
+    Routing(Options options, ReplicaLinks links, Stamper stamper) {
+        this.options = options;
+        this.links = links;
+        this.stamper = stamper;
+    }
+
+    /** None, if the batch has to wait. */
+    List<ReplicaLink> targets(Flight flight, long now) {
+        List<ReplicaLink> usable = links.usable(now);
+        usable.removeIf(link ->
+                flight.awaited.contains(link) || !link.canTake(flight) || !stamper.canUse(flight.outgoing.kind, link));
+        if (options.model() == ClientModel.BFT) {
+            usable.removeIf(link -> flight.results.containsKey(link.member()));
+            // The first attempt takes its deadline from the members' clocks, and fewer than a quorum could all be
+            // faulty.
+            return flight.deadlineMillis == 0 && usable.size() < links.charter().quorum() ? List.of() : usable;
+        }
+        if (usable.size() > 1) {
+            usable.remove(flight.lastRefuser);
+        }
+        ReplicaLink best = null;
+        for (ReplicaLink link : usable) {
+            if (link.member().equals(options.preferred())) {
+                return List.of(link);
+            }
+            best = best == null || cost(flight, link, now) < cost(flight, best, now) ? link : best;
+        }
+        return best == null || (stamper.needsProof(flight.outgoing.kind, best) && links.expectsOwnOperator(now))
+                ? List.of()
+                : List.of(best);
+    }
+
+    // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
+    private double cost(Flight flight, ReplicaLink link, long now) {
+        if (link.wasLate(now)) {
+            return Double.MAX_VALUE;
+        }
+        if (!stamper.needsProof(flight.outgoing.kind, link)) {
+            return link.load();
+        }
+        return (double) link.load()
+                + (flight.weight() < SMALL_BATCH_BYTES ? Integer.MAX_VALUE : SIGNING_HANDICAP_BYTES);
+    }
+}

@@ -1,0 +1,63 @@
+package io.nxbft.server.clients;
+
+import io.netty.channel.Channel;
+import io.nxbft.api.Principal;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Bounds the memory that connections hold for requests which have partly arrived, and for replies which are not being read.
+ * A principal may hold as much as is still free, so a newcomer always finds some.
+ */
+public final class BufferBudget {
+    private static final long LIMIT_BYTES = 128 << 20;
+
+    // So little is part of what any connection costs, and is not worth a lock.
+    private static final int FREE_BYTES = 8 << 10;
+
+    private final Map<Principal, Long> held = new HashMap<>();
+    private long totalBytes;
+
+    /** Starts accounting for a connection, until it closes. */
+    public Account open(Channel channel, Principal principal) {
+        Account account = new Account(channel, principal);
+        channel.closeFuture().addListener(closed -> account.set(0));
+        return account;
+    }
+
+    private synchronized boolean change(Principal principal, long bytes) {
+        if (bytes > 0 && held.getOrDefault(principal, 0L) + bytes > LIMIT_BYTES - totalBytes - bytes) {
+            return false;
+        }
+        totalBytes += bytes;
+        held.merge(principal, bytes, (before, more) -> before + more == 0 ? null : before + more);
+        return true;
+    }
+
+    /** One connection's part. It is used on that connection's thread. */
+    public final class Account {
+        private final Channel channel;
+        private final Principal principal;
+        private long bytes;
+
+        private Account(Channel channel, Principal principal) {
+            this.channel = channel;
+            this.principal = principal;
+        }
+
+        /** Notes what the connection holds now, besides its unsent replies. If that is too much, the caller closes it. */
+        public boolean holds(long incomingBytes) {
+            long unsent = channel.isWritable()
+                    ? channel.config().getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable()
+                    : channel.config().getWriteBufferLowWaterMark() + channel.bytesBeforeWritable();
+            long all = incomingBytes + unsent;
+            return !channel.isActive() || set(all > FREE_BYTES ? all : 0);
+        }
+
+        private boolean set(long now) {
+            boolean fits = now == bytes || change(principal, now - bytes);
+            bytes = fits ? now : bytes;
+            return fits;
+        }
+    }
+}
