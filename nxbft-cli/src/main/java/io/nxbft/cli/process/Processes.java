@@ -31,6 +31,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,6 +39,7 @@ import java.util.stream.Stream;
 /** The replicas of a local federation, each in a JVM of its own. None outlives this process. */
 public final class Processes implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(3);
+    private static final Pattern COLLECTOR = Pattern.compile("\\+Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC");
     private static final ObjectMapper JSON = new ObjectMapper();
 
     private final LocalFederation federation;
@@ -70,7 +72,11 @@ public final class Processes implements AutoCloseable {
                 "-XX:+UseTransparentHugePages",
                 "-Dio.netty.leakDetection.level=disabled",
                 "-Dnxbft.native=" + Transport.NATIVE_ALLOWED));
-        if (options.stream().noneMatch(option -> option.matches("-XX:\\+Use.*GC"))) {
+        // The new JVM reads these variables too, and refuses two collectors.
+        Stream<String> inherited = Stream.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS")
+                .map(System::getenv)
+                .filter(Objects::nonNull);
+        if (Stream.concat(options.stream(), inherited).noneMatch(COLLECTOR.asPredicate())) {
             command.add("-XX:+UseParallelGC");
         }
         command.addAll(options);
