@@ -4,6 +4,7 @@ import io.nxbft.server.backup.Audit;
 import io.nxbft.server.backup.Backup;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -13,17 +14,40 @@ import picocli.CommandLine.Option;
         name = "backup",
         description = "Copy a replica's data while it runs, and audit the copy. It holds no private key.")
 final class BackupCommand implements Callable<Integer> {
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
     @Mixin
     OperatorOptions operator = new OperatorOptions();
 
     @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder to write.")
     Path out = Path.of("");
 
+    @Option(
+            names = "--no-snapshot",
+            description = "Do not ask for a fresh snapshot first. The log then holds the newest commands.")
+    boolean withoutSnapshot;
+
     @Override
     public Integer call() throws IOException {
-        Backup.take(operator.folder(), out);
+        Backup.requireRoom(out);
+        OwnReplica replica = new OwnReplica(operator, PATIENCE);
+        String reach = "It holds what this member's disk had, which may lack the last writes";
+        try {
+            long position = replica.catchUp();
+            reach = "It holds every write that was acknowledged before it began, through position " + position;
+            if (!withoutSnapshot && replica.takesSnapshotRequests()) {
+                replica.snapshot(position);
+            }
+        } catch (Failure e) {
+            warn(String.valueOf(e.getMessage()));
+        }
+        Backup.take(operator.folder(), out, BackupCommand::warn);
         new Audit(out, operator.lineage(), System.out::println).run();
-        System.out.println("Wrote " + out + ".");
+        System.out.println("Wrote " + out + ". " + reach + ".");
         return 0;
+    }
+
+    private static void warn(String text) {
+        System.err.println("Warning: " + text + ".");
     }
 }

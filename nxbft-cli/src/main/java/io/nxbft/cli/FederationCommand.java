@@ -7,16 +7,13 @@ import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Hosts;
 import io.nxbft.net.config.TextFiles;
-import io.nxbft.server.backup.Audit;
 import io.nxbft.server.config.Inheritance;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -38,13 +35,7 @@ final class FederationCommand {
                             paramLabel = "FILE",
                             description = "Default: ${DEFAULT-VALUE}.")
                     Path out,
-            @Option(
-                            names = "--from-backup",
-                            paramLabel = "DIR",
-                            description =
-                                    "Start from the newest certified snapshot in this backup of a lost federation.")
-                    @Nullable
-                    Path backup,
+            @Mixin BackupHeir heir,
             @Parameters(arity = "1..*", paramLabel = "CARD") List<Path> cards)
             throws IOException {
         List<Member> members = cards.stream()
@@ -54,9 +45,7 @@ final class FederationCommand {
         checkFounders(members);
         Charter charter =
                 new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules());
-        if (backup != null) {
-            charter = inherit(charter, backup, Inheritance.file(out));
-        }
+        charter = heir.bequeath(charter, Inheritance.file(out));
         TextFiles.create(out, FederationFile.text(charter));
         System.out.println(
                 "Wrote " + out + ". Every operator compares this fingerprint with the others, by another channel:");
@@ -99,19 +88,5 @@ final class FederationCommand {
                 > 1) {
             System.err.println("Warning: some cards name a loopback address, which no other machine can reach.");
         }
-    }
-
-    private static Charter inherit(Charter charter, Path backup, Path copy) throws IOException {
-        Lineage lost = FederationFile.readLineage(backup.resolve(FederationFile.NAME));
-        Path snapshot = new Audit(backup, lost, System.out::println).newestSnapshot();
-        if (!lost.newest().application().name().equals(charter.application().name())) {
-            throw new ConfigurationException(
-                    "the backup is of " + lost.newest().application() + "; name that with --application");
-        }
-        Files.copy(snapshot, copy);
-        System.out.println("It is from federation " + FederationFile.fingerprint(lost.founding())
-                + ". Whatever was executed after it is lost.");
-        System.out.println("Every operator needs " + copy + " beside the federation file.");
-        return charter.inheriting(Inheritance.digest(copy));
     }
 }

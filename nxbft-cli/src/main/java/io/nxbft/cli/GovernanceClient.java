@@ -1,6 +1,8 @@
 package io.nxbft.cli;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import io.nxbft.client.internal.session.Engine;
 import io.nxbft.internal.client.Briefing;
 import io.nxbft.internal.client.ClientMessage;
@@ -50,6 +52,14 @@ record GovernanceClient(Engine engine, String operator, Supplier<Lineage> stored
 
     Decree.Agenda send(Decree decree) {
         return Decoder.whole(engine.execute(decree.toBytes(), Batch.GOVERNANCE), Decree.Agenda::decode);
+    }
+
+    /** The status of each member that answers. */
+    Map<String, JsonNode> statuses() {
+        Map<String, JsonNode> statuses = new TreeMap<>();
+        callAll(engine.lineage().newest(), ClientMessage.Call.Kind.STATUS, new byte[0])
+                .forEach((member, answer) -> statuses.put(member, parse(answer)));
+        return statuses;
     }
 
     Situation situation() {
@@ -210,10 +220,14 @@ record GovernanceClient(Engine engine, String operator, Supplier<Lineage> stored
     }
 
     private static boolean isActive(byte[] status) {
+        return parse(status).path("state").asText().equals("active");
+    }
+
+    private static JsonNode parse(byte[] status) {
         try {
-            return new ObjectMapper().readTree(status).path("state").asText().equals("active");
+            return new ObjectMapper().readTree(status);
         } catch (IOException e) {
-            return false;
+            return MissingNode.getInstance();
         }
     }
 

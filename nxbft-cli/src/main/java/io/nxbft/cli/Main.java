@@ -44,6 +44,7 @@ import picocli.CommandLine.Command;
             CertificateCommand.class,
             ChangeCommand.class,
             ConfigCommand.class,
+            SnapshotCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
             AuditCommand.class,

@@ -2,9 +2,16 @@ package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.Replica;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.sim.health.HealthInvariant;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -30,8 +37,39 @@ final class Embedded implements AutoCloseable {
                 .toArray());
     }
 
+    Embedded(Path folder, Rules rules) {
+        files = new LocalFederation(folder);
+        files.create(
+                3,
+                LocalFederation.freeBasePort(3),
+                new Application("kv", "1"),
+                AttestationPolicy.SOFTWARE,
+                Limits.DEFAULT,
+                rules);
+    }
+
     Replica replica(int index) {
         return replicas.get(index);
+    }
+
+    /** Replaces the federation file, before the first start, by one that starts from a backup. */
+    String inherit(Path backup) throws IOException {
+        Files.delete(files.federationFile());
+        Files.delete(files.client().resolve(FederationFile.NAME));
+        String said = Cli.ok(Stream.concat(
+                        Stream.of(
+                                "federation",
+                                "assemble",
+                                "--name",
+                                "heir",
+                                "--from-backup",
+                                backup,
+                                "--out",
+                                files.federationFile()),
+                        IntStream.range(0, 3).mapToObj(i -> files.replica(i).resolve("member.toml")))
+                .toArray());
+        Cli.ok("federation", "export", "--dir", files.replica(0), "--out", files.client());
+        return said;
     }
 
     Path data(int index) {

@@ -9,6 +9,7 @@ import io.nxbft.core.host.Event;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.order.EpochNotes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
@@ -198,12 +199,19 @@ public final class Executor {
         enter(next);
         long leastBytes = next.charter().limits().snapshotBytes();
         logBytes += leastBytes / MAX_EPOCHS_PER_SNAPSHOT;
-        if (epoch != 0 && logBytes >= leastBytes && !host.lastSnapshotExceeds(logBytes / LOG_PER_SNAPSHOT)) {
+        if (epoch != 0 && isSnapshotDue(next, leastBytes)) {
             logBytes = 0;
             host.write(next, capture());
         }
         epoch = next.number();
         host.executing(next);
+    }
+
+    private boolean isSnapshotDue(EpochRecord next, long leastBytes) {
+        // No snapshot is that large, so this only waits until the last one is written.
+        return EpochNotes.of(next).snapshotRequested()
+                ? !host.lastSnapshotExceeds(Long.MAX_VALUE)
+                : logBytes >= leastBytes && !host.lastSnapshotExceeds(logBytes / LOG_PER_SNAPSHOT);
     }
 
     private void enter(EpochRecord next) {
@@ -223,7 +231,18 @@ public final class Executor {
         epoch = 0;
     }
 
-    private Snapshot capture() {
+    /** How many commands a snapshot covers. */
+    public static long positionOf(InputStream snapshot) throws IOException {
+        return Sections.read(snapshot, Governance.MAX_BYTES, head -> {
+            head.versionUpTo("the snapshot", Sessions.NEWEST_FORMAT);
+            long position = head.i64();
+            head.skip(head.remaining());
+            return position;
+        });
+    }
+
+    /** The state as it is now. No earlier capture may still be open. */
+    public Snapshot capture() {
         byte[] head = new Encoder()
                 .u8(sessions.format())
                 .i64(position())

@@ -69,15 +69,13 @@ public final class Audit {
         }
     }
 
-    /** The file of the newest certified snapshot, after checking it and all that trust in it rests on. */
-    public Path newestSnapshot() throws IOException {
-        checkCertificates();
-        Map.Entry<Long, Message.CertifiedSnapshot> newest =
-                SnapshotCatalog.stored(stored).lastEntry();
-        if (newest == null) {
-            throw new Finding(data, "it holds no certified snapshot");
-        }
-        return checkSnapshot(newest.getValue());
+    /** With the changes that {@link #run} has found. */
+    Lineage lineage() {
+        return lineage;
+    }
+
+    Stored stored() {
+        return stored;
     }
 
     private void checkCertificates() {
@@ -112,7 +110,7 @@ public final class Audit {
                 + " to fail, in epoch " + order.target().epoch());
     }
 
-    private Path checkSnapshot(Message.CertifiedSnapshot snapshot) throws IOException {
+    private void checkSnapshot(Message.CertifiedSnapshot snapshot) throws IOException {
         Manifest manifest = snapshot.manifest();
         Path file = SnapshotFiles.file(data.resolve(DataFolder.SNAPSHOTS), manifest.epoch());
         if (!snapshot.isValid(lineage)) {
@@ -126,7 +124,6 @@ public final class Audit {
         }
         report.accept("the snapshot before epoch " + manifest.epoch() + " is certified and whole ("
                 + manifest.sizeBytes() + " bytes)");
-        return file;
     }
 
     private void checkLog(long epoch, Path file) throws IOException {

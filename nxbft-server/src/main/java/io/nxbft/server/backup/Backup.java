@@ -5,8 +5,10 @@ import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.identity.OwnData;
 import io.nxbft.core.snapshot.SnapshotCatalog;
+import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.net.config.FederationFile;
+import io.nxbft.server.config.Inheritance;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.config.StoredLineage;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** A backup is a data folder with the federation file beside its contents. It holds no private key. */
 public final class Backup {
@@ -35,7 +38,7 @@ public final class Backup {
     private Backup() {}
 
     /** Copies the newest certified snapshot and all that follows it. The replica goes on meanwhile. */
-    public static void take(OperatorFolder source, Path target) throws IOException {
+    public static void take(OperatorFolder source, Path target, Consumer<String> warn) throws IOException {
         if (!Files.isDirectory(source.data().resolve(DataFolder.STATE))) {
             throw new ConfigurationException(source.data() + " holds nothing yet; start the replica first");
         }
@@ -49,7 +52,23 @@ public final class Backup {
         }
         Lineage lineage = StoredLineage.read(source);
         FederationFile.export(lineage, partial);
+        if (!lineage.founding().inheritance().equals(Digest.ZERO) && SnapshotSchedule.coveredPosition(partial) < 0) {
+            try (FileChannel inherited =
+                    FileChannel.open(Inheritance.file(source.credentials().federation()))) {
+                copy(inherited, Inheritance.file(partial.resolve(FederationFile.NAME)));
+            }
+        }
+        String obstacle = OpenCoins.note(partial, source, lineage);
+        if (obstacle != null) {
+            warn.accept(
+                    "a new federation may not get the commands of the last epoch from this backup, since " + obstacle);
+        }
         staged.publish();
+    }
+
+    /** Refuses a place where no backup could be written. */
+    public static void requireRoom(Path target) throws IOException {
+        StagedFolder.requireEmpty(target);
     }
 
     /** Gives a member whose data is gone that of a backup. It fetches what is newer from its peers. */
@@ -72,6 +91,7 @@ public final class Backup {
             });
             // Any member may start from any backup.
             blobs.remove(OwnData.OWNER_BLOB);
+            blobs.keySet().removeIf(name -> name.startsWith(OpenCoins.BLOB));
             for (Path file : largeFiles(from, blobs)) {
                 FileChannel channel = FileChannel.open(file);
                 opened.put(to.resolve(from.relativize(file)), channel);

@@ -28,7 +28,11 @@ final class StagedFolder {
     StagedFolder(Path place) throws IOException {
         target = place.toAbsolutePath().normalize();
         inside = Files.exists(target);
-        if (inside && !(Files.isDirectory(target) && isEmpty(target))) {
+        requireEmpty(place);
+    }
+
+    static void requireEmpty(Path place) throws IOException {
+        if (Files.exists(place) && !(Files.isDirectory(place) && isEmpty(place))) {
             throw new ConfigurationException(
                     place + " exists already and is not empty, and nothing is ever overwritten; move it away first");
         }

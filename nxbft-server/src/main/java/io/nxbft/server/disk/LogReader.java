@@ -57,8 +57,8 @@ public final class LogReader implements AutoCloseable {
         return next.length > 0 && !Arrays.equals(next, format == null ? new byte[next.length] : format.endMark());
     }
 
-    @Nullable
-    SignedVertex at(long offset) throws IOException {
+    /** The vertex whose record starts there, if that is intact. */
+    public @Nullable SignedVertex at(long offset) throws IOException {
         if (format == null) {
             return null;
         }

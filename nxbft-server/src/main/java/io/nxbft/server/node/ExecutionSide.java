@@ -7,6 +7,7 @@ import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.request.Statement;
+import io.nxbft.server.backup.SnapshotSchedule;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.Receipts;
 import io.nxbft.server.config.Inheritance;
@@ -22,6 +23,7 @@ import io.nxbft.server.execution.FailureLog;
 import io.nxbft.server.oversight.OperatorOrders;
 import io.nxbft.server.oversight.Overseer;
 import io.nxbft.server.peer.PeerNetwork;
+import io.nxbft.server.threads.Ticker;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +74,13 @@ final class ExecutionSide {
         around.life()
                 .own(new Overseer(worker, orders, disk, peers, access::lineage))
                 .start(around.threads(), around.findings(), around.telemetry());
+        around.life()
+                .own(new Ticker(
+                        around.threads(),
+                        "snapshot-schedule",
+                        250,
+                        new SnapshotSchedule(
+                                data.path(), 3_600_000, () -> worker.executed().position(), around.inbox()::post)));
     }
 
     Governance.View governance() {

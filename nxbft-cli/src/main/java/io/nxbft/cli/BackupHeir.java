@@ -1,0 +1,112 @@
+package io.nxbft.cli;
+
+import io.nxbft.api.ConfigurationException;
+import io.nxbft.api.Service;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.server.backup.Replay;
+import io.nxbft.server.config.Inheritance;
+import io.nxbft.server.config.Services;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options with which a new federation starts from the backup of a lost one. */
+final class BackupHeir {
+    @Option(
+            names = "--from-backup",
+            paramLabel = "DIR",
+            description = "Start from all that this backup of a lost federation holds.")
+    @Nullable
+    Path backup;
+
+    @Option(
+            names = "--jar",
+            paramLabel = "FILE",
+            description = "Your own application, to run the commands that follow the backup's snapshot.")
+    @Nullable
+    Path jar;
+
+    @Option(
+            names = "--snapshot-only",
+            description = "Take the backup's certified snapshot, and drop the commands after it.")
+    boolean snapshotOnly;
+
+    /** Writes the first state to a file, and returns the charter that names it. Without a backup it changes nothing. */
+    Charter bequeath(Charter charter, Path file) throws IOException {
+        if (backup == null) {
+            if (jar != null || snapshotOnly) {
+                throw new ConfigurationException("--jar and --snapshot-only go with --from-backup");
+            }
+            return charter;
+        }
+        if (Files.exists(file)) {
+            throw new ConfigurationException(
+                    file + " exists already, and nothing is ever overwritten; choose another place");
+        }
+        Replay replay = new Replay(
+                backup, FederationFile.readLineage(backup.resolve(FederationFile.NAME)), System.out::println);
+        Charter lost = replay.lineage().newest();
+        if (!lost.application().name().equals(charter.application().name())) {
+            throw new ConfigurationException(
+                    "the backup is of " + lost.application() + "; name that with --application");
+        }
+        Path partial = file.resolveSibling(file.getFileName() + ".partial");
+        try {
+            Files.deleteIfExists(partial);
+            String outcome = write(replay, partial);
+            Files.move(partial, file);
+            System.out.println("It is from federation "
+                    + FederationFile.fingerprint(replay.lineage().founding()) + ". " + outcome);
+        } finally {
+            Files.deleteIfExists(partial);
+        }
+        System.out.println("Every operator needs " + file + " beside the federation file.");
+        return charter.inheriting(Inheritance.digest(file));
+    }
+
+    private String write(Replay replay, Path file) throws IOException {
+        Path snapshot = replay.snapshot();
+        if (snapshot != null && !replay.hasCommands()) {
+            Files.copy(snapshot, file);
+            return "Its snapshot covers every command of the backup.";
+        }
+        Service service = snapshotOnly ? null : service(replay);
+        if (service == null) {
+            if (snapshot == null) {
+                throw new ConfigurationException(
+                        "the backup has no snapshot, so its commands must be run; leave out --snapshot-only");
+            }
+            Files.copy(snapshot, file);
+            return "Whatever was executed after its snapshot is lost."
+                    + (snapshotOnly ? "" : " To keep that, assemble again with the application's --jar.");
+        }
+        long position = replay.writeTo(file, service);
+        if (replay.unordered() > 0) {
+            System.err.println(
+                    "Warning: " + replay.unordered()
+                            + " batches at the end of the log have no place in the order, and are left out. They were in flight,"
+                            + " unless the backup is of the first release; then restore it into its operator's folder, and back that up again.");
+        }
+        return "It holds every command through position " + position + ".";
+    }
+
+    // The first release needed no application for this, so with a snapshot it still works without.
+    private @Nullable Service service(Replay replay) {
+        try {
+            return Services.find(replay.lineage().newest().application().name(), jar);
+        } catch (ConfigurationException e) {
+            if (jar != null) {
+                throw e;
+            }
+            if (replay.snapshot() != null) {
+                return null;
+            }
+            throw new ConfigurationException(
+                    "the backup has no snapshot, so its commands must be run; name the application's jar with --jar",
+                    e);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+package io.nxbft.cli;
+
+import static io.nxbft.sim.health.HealthInvariant.ANSWERS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.nxbft.client.KeyValueClient;
+import io.nxbft.client.NxbftClient;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.server.config.LocalFederation;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A backup holds every write that was acknowledged before it began. */
+class BackupTest {
+    @TempDir
+    Path root;
+
+    @Test
+    void aSmallFederationIsFoundedAnewFromASnapshotOnRequestAndThenFromItsLog() throws IOException {
+        try (Embedded first = new Embedded(root.resolve("first"))) {
+            first.startAll();
+            first.kv("add", "n", 1);
+            assertThat(backUp(first, 1, "a")).contains("is certified and whole", "through position 1.");
+        }
+        try (Embedded second = foundFrom("a", "Its snapshot covers every command")) {
+            assertThat(second.kv("add", "n", 1)).isEqualTo("2");
+            assertThat(backUp(second, 2, "b", "--no-snapshot")).doesNotContain("is certified and whole");
+        }
+        try (Embedded third = foundFrom("b", "every command through position 2")) {
+            assertThat(third.kv("get", "n")).isEqualTo("2");
+        }
+    }
+
+    @Test
+    void underProtocol1TheLogIsReplayedInTheOrderThatClientsSaw() throws IOException {
+        String last;
+        try (Embedded old = new Embedded(root.resolve("old"), Rules.PROTOCOL_1)) {
+            old.startAll();
+            old.kv("put", "early", "kept");
+            old.stop(0);
+            old.startAll();
+            try (NxbftClient client = NxbftClient.connect(old.files.client())) {
+                KeyValueClient store = new KeyValueClient(client);
+                IntStream.range(0, 60).parallel().forEach(i -> store.put("contended", new byte[] {(byte) ('A' + i)}));
+            }
+            last = old.kv("get", "contended");
+            assertThat(Cli.fails(1, "snapshot", "--dir", old.files.replica(0))).contains("under protocol 1");
+            assertThat(backUp(old, 0, "a")).contains("every write that was acknowledged");
+        }
+        try (Embedded heir = foundFrom("a", "every command through position")) {
+            assertThat(heir.kv("get", "early")).isEqualTo("kept");
+            assertThat(heir.kv("get", "contended")).isEqualTo(last);
+        }
+    }
+
+    @Test
+    void allMembersAreRestoredFromBackupsOfDifferentAgesWithTheirOldKeys() throws IOException {
+        try (Embedded federation = new Embedded(root.resolve("all"))) {
+            federation.startAll();
+            for (int i = 0; i < 3; i++) {
+                federation.kv("add", "n", 1);
+                backUp(federation, i, "backup-" + i, i == 1 ? new Object[0] : new Object[] {"--no-snapshot"});
+            }
+            federation.kv("add", "n", 100);
+            federation.stopAll();
+            for (int i = 0; i < 3; i++) {
+                LocalFederation.delete(federation.data(i));
+            }
+            Files.createDirectories(federation.data(0).resolve("lost+found"));
+            for (int i = 0; i < 3; i++) {
+                Cli.ok("restore", "--dir", federation.files.replica(i), "--from", root.resolve("backup-" + i));
+            }
+            federation.startAll();
+            assertThat(federation.kv("get", "n")).as("as of the newest backup").isEqualTo("3");
+            assertThat(federation.health()).containsOnly(ANSWERS);
+        }
+    }
+
+    private String backUp(Embedded federation, int member, String name, Object... options) {
+        return Cli.ok(Stream.concat(
+                        Stream.of("backup", "--dir", federation.files.replica(member), "--out", root.resolve(name)),
+                        Stream.of(options))
+                .toArray());
+    }
+
+    private Embedded foundFrom(String backup, String expected) throws IOException {
+        Embedded heir = new Embedded(root.resolve("heir-of-" + backup));
+        assertThat(heir.inherit(root.resolve(backup))).contains(expected);
+        heir.startAll();
+        return heir;
+    }
+}

@@ -1,0 +1,179 @@
+package io.nxbft.server.backup;
+
+import io.nxbft.api.Principal;
+import io.nxbft.api.Service;
+import io.nxbft.api.Snapshot;
+import io.nxbft.core.host.Commit;
+import io.nxbft.core.host.Stored;
+import io.nxbft.core.message.Header;
+import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.oversight.OrderBook;
+import io.nxbft.core.session.Executor;
+import io.nxbft.core.session.Supervisor;
+import io.nxbft.core.snapshot.SnapshotCatalog;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Certificate;
+import io.nxbft.internal.federation.EpochEnd;
+import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.FailOrder;
+import io.nxbft.internal.federation.Lineage;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.server.config.Inheritance;
+import io.nxbft.server.config.Services;
+import io.nxbft.server.disk.DataFolder;
+import io.nxbft.server.disk.SnapshotFiles;
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Works out the last state that a backup holds: its newest snapshot, and then every commit in the logs after that. */
+public final class Replay {
+    private final Path backup;
+    private final Lineage lineage;
+    private final Stored stored;
+    private final List<Certificate> chain;
+    private final @Nullable Path snapshot;
+    private @Nullable StoredEpoch reading;
+    private long unordered;
+
+    /** Audits the backup, and tells {@code report} what holds. */
+    public Replay(Path backup, Lineage trusted, Consumer<String> report) throws IOException {
+        Audit audit = new Audit(backup, trusted, report);
+        audit.run();
+        this.backup = backup;
+        this.lineage = audit.lineage();
+        this.stored = audit.stored();
+        this.chain = StoredEpoch.chain(stored);
+        NavigableMap<Long, ?> snapshots = SnapshotCatalog.stored(stored);
+        this.snapshot = snapshots.isEmpty()
+                ? null
+                : SnapshotFiles.file(backup.resolve(DataFolder.SNAPSHOTS), snapshots.lastKey());
+        if (chain.isEmpty()) {
+            throw new Audit.Finding(backup, "it holds neither a certified snapshot nor the first epoch");
+        }
+    }
+
+    public Lineage lineage() {
+        return lineage;
+    }
+
+    /** The newest certified snapshot, if there is one. */
+    public @Nullable Path snapshot() {
+        return snapshot;
+    }
+
+    /** Whether the logs hold a command that the snapshot may lack. */
+    public boolean hasCommands() throws IOException {
+        for (Certificate certificate : chain) {
+            try (StoredEpoch epoch = new StoredEpoch(backup, certificate)) {
+                if (epoch.commandBatches() > 0) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    /** How many batches of commands the last {@link #writeTo} found in the log, but could give no place in the order. */
+    public long unordered() {
+        return unordered;
+    }
+
+    /** Runs the application to the end of the backup, writes its state as a snapshot, and returns the position. */
+    public long writeTo(Path file, Service service) throws IOException {
+        Executor executor = new Executor(service.create(), new Host(service));
+        if (snapshot != null) {
+            Services.requireRuns(service, chain.get(0).record().charter().application());
+            try (InputStream in = new BufferedInputStream(Files.newInputStream(snapshot), 1 << 16)) {
+                executor.restore(chain.get(0).record(), in);
+            }
+        }
+        boolean ended = true;
+        for (int i = 0; i < chain.size() && ended; i++) {
+            try (StoredEpoch epoch = new StoredEpoch(backup, chain.get(i))) {
+                reading = epoch;
+                EpochEnd end = i + 1 < chain.size() ? chain.get(i + 1).record().parent() : null;
+                ended = end != null && epoch.audit.isComplete(end, stored);
+                commits(epoch, ended ? end : null).forEach(executor::execute);
+            }
+        }
+        if (snapshot == null && executor.history().equals(Digest.ZERO)) {
+            throw new Audit.Finding(backup, "it holds no snapshot, and no commit that can be put in order");
+        }
+        try (Snapshot state = executor.capture();
+                OutputStream out =
+                        new BufferedOutputStream(Files.newOutputStream(file, StandardOpenOption.CREATE_NEW), 1 << 16)) {
+            state.writeTo(out);
+        }
+        return executor.position();
+    }
+
+    private List<Commit> commits(StoredEpoch epoch, @Nullable EpochEnd end) {
+        if (end != null) {
+            return epoch.audit.commits(end, stored);
+        }
+        Map<Integer, Integer> coins = OpenCoins.read(stored, epoch.certificate.number());
+        List<Commit> commits = epoch.audit.commitsSoFar((wave, evidence) -> coins.getOrDefault(wave, -1));
+        unordered = epoch.commandBatches()
+                - commits.stream()
+                        .flatMap(commit -> commit.entries().stream())
+                        .mapToLong(entry -> epoch.commandBatches(entry.vertex()))
+                        .sum();
+        return commits;
+    }
+
+    private final class Host implements Executor.Host, Supervisor {
+        private final Service service;
+        private final List<FailOrder> orders = OrderBook.stored(stored);
+
+        Host(Service service) {
+            this.service = service;
+        }
+
+        @Override
+        public SignedVertex read(long epoch, Header vertex) {
+            return Objects.requireNonNull(reading).read(vertex);
+        }
+
+        @Override
+        public void executing(EpochRecord epoch) {
+            Services.requireRuns(service, epoch.charter().application());
+        }
+        // So that none is taken on the way.
+        @Override
+        public boolean lastSnapshotExceeds(long bytes) {
+            return true;
+        }
+
+        @Override
+        public void write(EpochRecord epoch, Snapshot state) {
+            state.close();
+        }
+
+        @Override
+        public InputStream inheritance(Digest digest) throws IOException {
+            return Inheritance.open(backup.resolve(FederationFile.NAME), digest);
+        }
+
+        @Override
+        public Supervisor supervisor() {
+            return this;
+        }
+
+        @Override
+        public boolean permits(EpochRecord epoch, long position, Principal principal) {
+            return orders.stream().noneMatch(order -> order.target().covers(epoch, position, principal));
+        }
+    }
+}
