@@ -36,6 +36,7 @@ final class Approvals {
     private final Set<String> unsaved = new TreeSet<>();
     private final Set<String> blobs = new TreeSet<>();
     private final Map<String, Long> takenAtMillis = new HashMap<>();
+    private final Map<String, Long> changedAtMillis = new HashMap<>();
     private final Map<String, Long> toldAtMillis = new HashMap<>();
 
     private @Nullable Change logged;
@@ -92,7 +93,14 @@ final class Approvals {
 
     void onStances(String peer, Stances sent) {
         if (hasRested(takenAtMillis, peer)) {
-            sent.stances().forEach(this::take);
+            for (Stance stance : sent.stances()) {
+                // An operator that keeps changing its mind has many peers to send through. What is passed over comes
+                // again.
+                Long last = changedAtMillis.get(stance.member());
+                if ((last == null || self.nowMillis() - last >= PER_PEER_MILLIS) && take(stance)) {
+                    changedAtMillis.put(stance.member(), self.nowMillis());
+                }
+            }
         }
     }
 
@@ -127,12 +135,14 @@ final class Approvals {
         }
     }
 
-    private void take(Stance stance) {
-        if (stance.serial() > serial(stance.member()) && stance.isValid(chain.lineage())) {
+    private boolean take(Stance stance) {
+        boolean newer = stance.serial() > serial(stance.member()) && stance.isValid(chain.lineage());
+        if (newer) {
             stances.put(stance.member(), stance);
             unsaved.add(stance.member());
             count();
         }
+        return newer;
     }
 
     private void count() {
