@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.nxbft.cli.process.Processes;
 import java.io.File;
 import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,6 +46,18 @@ record FirstReleaseBuild(Path lib) {
                 command.size() - 1,
                 lib.resolve("*") + (moreClassPath.isEmpty() ? "" : File.pathSeparator + moreClassPath));
         return command;
+    }
+
+    /** Its classes, apart from those of this build. */
+    URLClassLoader classes() throws IOException {
+        List<URL> jars = new ArrayList<>();
+        try (Stream<Path> files = Files.list(lib)) {
+            for (Path file :
+                    files.filter(jar -> jar.toString().endsWith(".jar")).toList()) {
+                jars.add(file.toUri().toURL());
+            }
+        }
+        return new URLClassLoader(jars.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());
     }
 
     /** The output of one of its commands, which must succeed. */

@@ -5,17 +5,33 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.cli.process.Processes;
+import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.SigningKey;
+import io.nxbft.internal.federation.Address;
+import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Decree;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.federation.Software;
+import io.nxbft.internal.federation.Vote;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.config.LocalFederation;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The runbook's upgrade from the real first release, on real processes, under the load of its client library. */
@@ -94,7 +110,65 @@ class RollingUpgradeIT {
         }
     }
 
-    // Service must go on while the member is away, and no request may run out of the library's usual ten seconds.
+    // A hostile member can order any bytes as a decree, and both releases must then agree on whether they are one.
+    @Test
+    void bothReleasesReadTheSameDecrees() throws Exception {
+        Address address = new Address("north.example", 7400);
+        List<Member> members = IntStream.range(0, 3)
+                .mapToObj(i -> new Member(
+                        "m" + i,
+                        new SigningKey(Digest.of(new byte[i]).toBytes()).verifyingKey(),
+                        Bytes.EMPTY,
+                        address,
+                        address,
+                        address))
+                .toList();
+        AttestationPolicy sgx = new AttestationPolicy(
+                AttestationPolicy.Kind.SGX, List.of(Digest.ZERO), List.of("UpToDate"), Bytes.copyOf(new byte[1]));
+        Vote vote = new Vote("m0", new SigningKey(Digest.ZERO.toBytes()).sign(Digest.ZERO));
+        List<Decree> decrees = new ArrayList<>(List.of(new Decree.ListOpen(), new Decree.Revoke(Bytes.EMPTY, 1, vote)));
+        for (AttestationPolicy policy : List.of(AttestationPolicy.SOFTWARE, sgx)) {
+            decrees.add(new Decree.Approve(
+                    new Charter("f", 1, members, new Application("kv", "1"), policy, Limits.DEFAULT, Rules.PROTOCOL_1),
+                    vote));
+        }
+        try (URLClassLoader released = FirstReleaseBuild.get().classes()) {
+            for (Decree decree : decrees) {
+                byte[] whole = decree.toBytes();
+                for (int at = 0; at < whole.length; at++) {
+                    for (int value : new int[] {0, 1, 2, 3, 4, '.', ' ', 'M', 0x7f, 0x80, 0xff}) {
+                        byte[] bytes = whole.clone();
+                        bytes[at] = (byte) value;
+                        assertThat(read(getClass().getClassLoader(), bytes))
+                                .as("byte %d of %s as %d", at, decree.getClass(), value)
+                                .isEqualTo(read(released, bytes));
+                    }
+                }
+            }
+        }
+    }
+
+    private static String read(ClassLoader release, byte[] bytes) throws ReflectiveOperationException {
+        Class<?> decoder = release.loadClass(Decoder.class.getName());
+        Method decode = release.loadClass(Decree.class.getName()).getMethod("decode", decoder);
+        Function<Object, Object> reader = in -> {
+            try {
+                return decode.invoke(null, in);
+            } catch (ReflectiveOperationException e) {
+                throw (RuntimeException) e.getCause();
+            }
+        };
+        try {
+            Object decree =
+                    decoder.getMethod("whole", byte[].class, Function.class).invoke(null, bytes, reader);
+            return Arrays.toString(
+                    (byte[]) decree.getClass().getMethod("toBytes").invoke(decree));
+        } catch (InvocationTargetException e) {
+            return e.getCause().getClass().getName();
+        }
+    }
+
+    // Service must go on while the member is away, and no request may run out of the library's usual time.
     private static void upgrade(Processes processes, int replica, Process load) throws InterruptedException {
         processes.signal(replica, "TERM");
         assertThat(processes.process(replica).waitFor()).isZero();

@@ -3,12 +3,14 @@ package io.nxbft.server.fuzz;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Snapshot;
 import io.nxbft.core.host.Commit;
+import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Motion;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.message.Stances;
 import io.nxbft.core.message.Wire;
 import io.nxbft.core.session.Executor;
 import io.nxbft.enclave.Attestation;
@@ -34,9 +36,13 @@ import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Origin;
+import io.nxbft.internal.federation.Readiness;
 import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.federation.Software;
+import io.nxbft.internal.federation.Stance;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.internal.request.Batch;
@@ -138,6 +144,14 @@ public final class Corpus {
                 new SignedStatement(1, PRINCIPAL, new byte[2], new byte[1], List.of(certificate), VOTES, null)
                         .toBytes()));
         inputs.add(input(6, new Decree.Approve(CHARTER, VOTES.get(0)).toBytes()));
+        Lineage lineage = new Lineage(CHARTER);
+        Stance stance = Stance.sign(lineage, 1, List.of(CHARTER), digest -> VOTES.get(0));
+        Readiness ready = new Readiness(Digest.ZERO, SIGNATURE, "");
+        inputs.add(input(0, Wire.encode(new Stances(List.of(stance)))));
+        inputs.add(input(
+                0,
+                Wire.encode(new Bulletin(
+                        Software.with(List.of("1")), Digest.ZERO, 0, true, List.of(1L), List.of(ready), claim))));
         return inputs;
     }
 
