@@ -97,7 +97,9 @@ public sealed interface Effect {
             /** This replica's state or history differs from the certified one. */
             DIVERGED,
             /** Signed statements contradict each other: an enclave is broken, or too many members are faulty. */
-            CONTRADICTION
+            CONTRADICTION,
+            /** A quorum of the members belongs to another founding than this replica's data. */
+            OTHER_FOUNDING
         }
     }
 }

@@ -118,7 +118,7 @@ public final class FoundingGuard {
     private void giveWay(EpochRecord own, Digest founding, String split) {
         if (own.origin().kind() != Origin.Kind.SETUP || history.settled() > 0) {
             throw new Halted(
-                    Effect.Halt.Cause.CONTRADICTION,
+                    Effect.Halt.Cause.OTHER_FOUNDING,
                     split + "; move data/ away and start again, and it recovers from them");
         }
         hasNews = true;

@@ -414,7 +414,7 @@ public final class Replica {
         boolean expected = switch (reason.cause()) {
             case REMOVED -> !cluster.charter().has(name);
             case DIVERGED -> mayDiverge;
-            case CONTRADICTION -> false;
+            case CONTRADICTION, OTHER_FOUNDING -> false;
         };
         Violation.unless(expected, () -> name + " halts: " + reason.text());
         trace("halts: " + reason.text());
