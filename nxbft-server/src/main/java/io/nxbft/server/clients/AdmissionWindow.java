@@ -31,7 +31,8 @@ public final class AdmissionWindow {
 
     private static final byte[] NO_RECEIPT = new byte[0];
 
-    private final long windowBytes;
+    private final WindowSize size;
+    private final DeadlineClock clock = new DeadlineClock();
     private final PrincipalCheck principals;
     private final CommandCheck check;
     private final Inbox inbox;
@@ -51,7 +52,7 @@ public final class AdmissionWindow {
             Receipts receipts,
             Traffic traffic) {
         this.principals = principals;
-        this.windowBytes = windowBytes;
+        this.size = new WindowSize(windowBytes, System.nanoTime());
         this.check = check;
         this.inbox = inbox;
         this.receipts = receipts;
@@ -67,6 +68,14 @@ public final class AdmissionWindow {
         boolean changed = ready != value;
         ready = value;
         return changed;
+    }
+
+    public DeadlineClock clock() {
+        return clock;
+    }
+
+    public synchronized long sizeBytes() {
+        return size.bytes();
     }
 
     public synchronized long heldBytes() {
@@ -113,7 +122,7 @@ public final class AdmissionWindow {
     }
 
     private synchronized boolean reserve(Request request) {
-        long free = windowBytes - totalBytes;
+        long free = size.bytes() - totalBytes;
         if (request.weight() > free
                 || held.getOrDefault(request.principal(), 0L) > SHARE_OF_FREE * (free - request.weight())) {
             return false;
@@ -126,8 +135,11 @@ public final class AdmissionWindow {
         return true;
     }
 
-    private synchronized void release(Request request) {
+    private synchronized void release(Request request, boolean executed, long arrivedAtNanos) {
         movedAtNanos = System.nanoTime();
+        if (executed) {
+            size.executed(request.weight(), movedAtNanos - arrivedAtNanos, movedAtNanos);
+        }
         totalBytes -= request.weight();
         held.computeIfPresent(
                 request.principal(), (unused, bytes) -> bytes == request.weight() ? null : bytes - request.weight());
@@ -165,7 +177,7 @@ public final class AdmissionWindow {
 
         private void finish(ClientMessage.Answer answer) {
             answers.accept(answer);
-            release(request);
+            release(request, answer.reply().outcome() == Outcome.EXECUTED, arrivedAtNanos);
             if (answer.reply().outcome() == Outcome.EXECUTED) {
                 traffic.answered(request.batch().count(), System.nanoTime() - arrivedAtNanos);
             } else {

@@ -86,7 +86,7 @@ public final class ClientPort {
                         !oldLibrary || change.record().charter().rules().protocol() == 1)
                 .toList();
         boolean ready = window.isReady() && (!oldLibrary || access.mayVouchFor(principal));
-        return new ClientMessage.Pong(System.currentTimeMillis(), ready, changes);
+        return new ClientMessage.Pong(window.clock().millis(), ready, changes);
     }
 
     /** Wakes the core once this thread has read from every connection that has something. */

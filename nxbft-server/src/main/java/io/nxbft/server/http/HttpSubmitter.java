@@ -207,7 +207,7 @@ final class HttpSubmitter {
         }
 
         void submit(byte[] command) {
-            long deadline = System.currentTimeMillis()
+            long deadline = window.clock().millis()
                     + Math.min(
                             DEADLINE_MILLIS, access.lineage().newest().limits().lifetimeMillis() / 2);
             Batch batch;

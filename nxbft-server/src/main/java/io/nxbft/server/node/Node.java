@@ -7,6 +7,7 @@ import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
 import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
+import io.nxbft.core.host.Settings;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Message;
 import io.nxbft.enclave.Enclave;
@@ -19,6 +20,7 @@ import io.nxbft.net.connection.Transport;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.Receipts;
 import io.nxbft.server.clients.RevocationKeeper;
+import io.nxbft.server.clients.WindowSize;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.DiskWorker;
@@ -104,6 +106,11 @@ public final class Node {
             protocol = life.own(new ProtocolLoop(core, inbox, threads, router::perform, this::onStatus));
             List.of(peers, serving.clients.listener(), serving.http.listener()).forEach(life::own);
             around.telemetry().field("founding", this::founding);
+            around.telemetry()
+                    .gauge(
+                            "nxbft_clock_skew_seconds",
+                            "How far this member's clock is ahead of the members' median.",
+                            this::skewSeconds);
             around.findings().whenChanged(this::updateReadiness);
             protocol.start();
             monitor.start();
@@ -181,11 +188,21 @@ public final class Node {
         if (enclave instanceof AutoCloseable process) {
             life.own(process);
         }
-        return cores.create(identity, config().core(), enclave, Verifiers.STANDARD, stored);
+        Settings given = config().core();
+        Settings widest = new Settings(
+                WindowSize.MAX_GROWTH * given.admissionBytes(), given.minBatch(), given.vertexTimerMillis());
+        return cores.create(identity, widest, enclave, Verifiers.STANDARD, stored);
     }
 
     private void onStatus(Status status) {
         stateLog.update(status);
+        serving.window
+                .clock()
+                .set(
+                        status.time() == null
+                                ? System.currentTimeMillis()
+                                : status.time().millis());
+        peers.fitQueuesTo(serving.window.sizeBytes());
         updateReadiness();
     }
 
@@ -209,6 +226,11 @@ public final class Node {
 
     private CompletableFuture<Survey> survey() {
         return protocol.survey();
+    }
+
+    private double skewSeconds() {
+        Status.Time time = protocol.view().status().time();
+        return time == null ? 0 : time.skewMillis() / 1000.0;
     }
 
     private String founding() {
