@@ -70,6 +70,12 @@ public final class NxbftBench {
             description = "The temporary federation's rule: pilot (the default), or the paper's waves.")
     public Rules.Ordering ordering = Rules.DEFAULT.ordering();
 
+    @Option(
+            names = "--principals",
+            paramLabel = "trusted|proven",
+            description = "Whether the temporary federation runs only proven requests (default: trusted).")
+    public Rules.PrincipalPolicy principals = Rules.DEFAULT.principals();
+
     /** Whether none of these options is set. */
     public boolean isPlain() {
         return client == null
@@ -77,15 +83,16 @@ public final class NxbftBench {
                 && keys == 0
                 && settings.isEmpty()
                 && !enclaveProcess
-                && ordering == Rules.DEFAULT.ordering();
+                && rules().equals(Rules.DEFAULT);
     }
 
     public LoadOptions.Result run(LoadOptions options) throws InterruptedException {
         options.check();
         int usual = Demand.bulk(options.payloadBytes);
         if (client != null) {
-            if (ordering != Rules.DEFAULT.ordering()) {
-                throw new ConfigurationException("--client takes a running federation as it is; leave --ordering out");
+            if (!rules().equals(Rules.DEFAULT)) {
+                throw new ConfigurationException(
+                        "--client takes a running federation as it is; leave --ordering and --principals out");
             }
             Path folder = client;
             return options.measure(new FederationClients(number -> folder, model, keys, null), usual);
@@ -114,7 +121,7 @@ public final class NxbftBench {
                 new Application(keys > 0 ? "kv" : "noop", "1"),
                 AttestationPolicy.SOFTWARE,
                 Limits.DEFAULT,
-                Rules.DEFAULT.with(ordering));
+                rules());
         for (int i = 0; i < options.replicas; i++) {
             Path file = files.replica(i).resolve(ReplicaConfig.FILE);
             TextFiles.replace(file, String.join("\n", settings) + "\n" + TextFiles.read(file));
@@ -123,6 +130,10 @@ public final class NxbftBench {
             }
         }
         return processes;
+    }
+
+    private Rules rules() {
+        return Rules.DEFAULT.with(ordering).with(principals);
     }
 
     /** Puts whose key the function chooses. Each thread reuses one array, which the client copies. */
