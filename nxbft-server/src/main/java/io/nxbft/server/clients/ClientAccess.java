@@ -4,6 +4,7 @@ import io.netty.channel.Channel;
 import io.nxbft.api.Principal;
 import io.nxbft.core.session.Governance;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.net.config.Credentials;
@@ -18,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Knows each client connection, on either port. It limits them by principal, and ends those that lose their right. */
@@ -87,8 +89,17 @@ public final class ClientAccess {
     }
 
     public void setLineage(Lineage newer) {
+        Charter before = lineage.newest();
         lineage = newer;
-        review();
+        // A seat can change hands under the same name, and the old holder's clients go with it.
+        close(holder -> {
+            String operator = holder.principal().operator();
+            return lapse(holder) != null
+                    || (before.has(operator)
+                            && !before.member(operator)
+                                    .authority()
+                                    .equals(newer.newest().member(operator).authority()));
+        });
     }
 
     public void setRevoked(Set<Governance.Revoked> certificates) {
@@ -122,12 +133,16 @@ public final class ClientAccess {
     }
 
     public void review() {
+        close(holder -> lapse(holder) != null);
+    }
+
+    private void close(Predicate<CertificateSubject> hasLapsed) {
         List<Channel> lapsed = new ArrayList<>();
         synchronized (this) {
             connections
                     .values()
                     .forEach(own -> own.forEach((channel, holder) -> {
-                        if (lapse(holder) != null) {
+                        if (hasLapsed.test(holder)) {
                             lapsed.add(channel);
                         }
                     }));

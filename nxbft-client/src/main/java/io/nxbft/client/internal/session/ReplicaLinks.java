@@ -5,6 +5,7 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Principal;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.client.ClientProtocol;
+import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
@@ -44,6 +45,7 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     private final BiConsumer<ReplicaLink, ClientMessage.Answer> answers;
     private final Runnable onChange;
     private final Map<String, Dialer> dialers = new HashMap<>();
+    private final Map<String, Bytes> authorities = new HashMap<>();
     private final Map<String, ReplicaLink> links = new TreeMap<>();
     private final Map<String, String> troubles = new TreeMap<>();
     private volatile Lineage lineage;
@@ -87,14 +89,18 @@ final class ReplicaLinks implements ReplicaLink.Listener {
         }
         Charter charter = charter();
         Map.copyOf(dialers).forEach((name, dialer) -> {
-            if (!charter.has(name) || !charter.member(name).clients().equals(dialer.address())) {
+            if (!charter.has(name)
+                    || !charter.member(name).clients().equals(dialer.address())
+                    || !charter.member(name).authority().equals(authorities.get(name))) {
                 dialer.stop();
                 dialers.remove(name);
+                authorities.remove(name);
                 troubles.remove(name);
                 revocations.remove(name);
             }
         });
         for (Member member : charter.members()) {
+            authorities.put(member.name(), member.authority());
             dialers.computeIfAbsent(
                     member.name(),
                     name -> new Dialer(
