@@ -1,13 +1,13 @@
 package io.nxbft.internal.proof;
 
 import io.nxbft.api.Principal;
-import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.Signature;
 import io.nxbft.internal.crypto.SigningKey;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.request.Batch;
 import java.math.BigInteger;
 
@@ -28,14 +28,23 @@ public final class BatchSigner {
         this.credential = new Credential(certificate, key.verifyingKey(), endorsement).toBytes();
     }
 
-    /** Whether both certificates are of the kind that replicas can check, which those from NxBFT's own commands are. */
-    public static boolean canSign(byte[] certificate, Principal principal, Bytes authority) {
+    /**
+     * Whether the certificate is of the kind that replicas can check, and so is its operator's authority if the charter has it
+     * yet. Those from NxBFT's own commands are.
+     */
+    public static boolean canSign(byte[] certificate, Principal principal, Charter charter) {
         try {
             CertificateFields own = new CertificateFields(certificate);
             return certificate.length <= Credential.MAX_CERTIFICATE_BYTES
                     && own.names(principal)
                     && own.isSignedWithSha256()
-                    && new CertificateFields(authority.toArray()).key().length > 0;
+                    && (!charter.has(principal.operator())
+                            || new CertificateFields(charter.member(principal.operator())
+                                                    .authority()
+                                                    .toArray())
+                                            .key()
+                                            .length
+                                    > 0);
         } catch (MalformedException e) {
             return false;
         }

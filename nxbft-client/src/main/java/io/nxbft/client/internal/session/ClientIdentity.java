@@ -2,7 +2,6 @@ package io.nxbft.client.internal.session;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Principal;
-import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.proof.BatchSigner;
 import io.nxbft.net.config.Credentials;
@@ -37,12 +36,8 @@ final class ClientIdentity {
         this.certificate = Pem.der(own);
         this.secret = secretIn(credentials);
         Principal named = principalOf(own);
-        Charter charter = lineage.newest();
         this.principal = named;
-        this.canSign = named != null
-                && charter.has(named.operator())
-                && BatchSigner.canSign(
-                        certificate, named, charter.member(named.operator()).authority());
+        this.canSign = named != null && BatchSigner.canSign(certificate, named, lineage.newest());
     }
 
     /** Null for a certificate that names nobody, which no replica lets in. */
