@@ -177,7 +177,18 @@ tests:
         eval_time: 7m
         exp_alerts:
           - exp_labels: {job: replicas, instance: north, severity: warning}
-            exp_annotations: {summary: "The session table is nearing the half that one principal may use."}
+            exp_annotations: {summary: "The session table is nearing the share that one principal may use."}
+  - name: large results fill the session table
+    interval: 1m
+    input_series:
+      - {series: 'nxbft_session_bytes{job="replicas", instance="north"}', values: '35x10'}
+      - {series: 'nxbft_session_bytes_limit{job="replicas", instance="north"}', values: '100x10'}
+    alert_rule_test:
+      - alertname: NxbftSessionTableFilling
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {job: replicas, instance: north, severity: warning}
+            exp_annotations: {summary: "The session table is nearing the share that one principal may use."}
   - name: a peer forges a vertex
     interval: 1m
     input_series:

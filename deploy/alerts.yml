@@ -84,11 +84,11 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} keeps refusing requests ({{ $labels.reason }})."
       - alert: NxbftSessionTableFilling
-        expr: nxbft_sessions / nxbft_sessions_limit > 0.4
+        expr: nxbft_sessions / nxbft_sessions_limit > 0.3 or nxbft_session_bytes / nxbft_session_bytes_limit > 0.3
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "The session table is nearing the half that one principal may use."
+          summary: "The session table is nearing the share that one principal may use."
       - alert: NxbftMemberMisbehaves
         expr: increase(nxbft_protocol_events_total{event=~"vertex_forged|vertex_invalid|chunk_refused"}[10m]) > 0
         labels: {severity: warning}

@@ -53,6 +53,11 @@ final class ClientSide {
         clients = new ClientPort(group, config.ports(), tls, access, window, calls);
         http = new HttpPort(group, config.ports(), tls, access, window, calls);
         proofs = around.life().own(new ProofPrefetch(access::lineage, around.threads()));
+        around.telemetry()
+                .gauge(
+                        "nxbft_session_bytes_limit",
+                        "The charter's session_bytes.",
+                        () -> access.lineage().newest().limits().sessionBytes());
         around.telemetry().field("oldLibraries", clients::oldLibraries);
         around.telemetry()
                 .gauge(
