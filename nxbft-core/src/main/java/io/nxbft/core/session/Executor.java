@@ -121,7 +121,7 @@ public final class Executor {
             begin(commit.epoch());
         }
         sessions.expire(commit.timeMillis());
-governance.beginCommit();
+        governance.beginCommit();
         runner.enter(commit.epoch(), commit.timeMillis());
         for (Commit.Entry entry : commit.entries()) {
             logBytes += VERTEX_WEIGHT_BYTES + entry.vertex().requestBytes();
@@ -169,10 +169,12 @@ governance.beginCommit();
         if (refusal != null) {
             return Reply.without(request.batch().sequence(), refusal);
         }
-        if (request.batch().has(Batch.GOVERNANCE) && !governance.hasRoomFor(request.principal(), admitter, commit.epoch().charter())) {
-return Reply.without(request.batch().sequence(), Outcome.BUSY);
-}
-Source source = new Source(admitter, standing == Provenance.Standing.PROVEN);
+        if (request.batch().has(Batch.GOVERNANCE)
+                && !governance.hasRoomFor(
+                        request.principal(), admitter, commit.epoch().charter())) {
+            return Reply.without(request.batch().sequence(), Outcome.BUSY);
+        }
+        Source source = new Source(admitter, standing == Provenance.Standing.PROVEN);
         runner.setSource(source);
         return request.batch().has(Batch.READ)
                 ? runner.read(request)

@@ -119,8 +119,11 @@ final class EffectRouter {
             LOG.info("{}", halt.text());
             around.threads().create("stop", leave).start();
         } else {
-            Finding.Cause cause =
-                    halt.cause() == Effect.Halt.Cause.DIVERGED ? Finding.Cause.APPLICATION : Finding.Cause.PEER;
+            Finding.Cause cause = switch (halt.cause()) {
+                case DIVERGED -> Finding.Cause.APPLICATION;
+                case OTHER_FOUNDING -> Finding.Cause.IDENTITY;
+                default -> Finding.Cause.PEER;
+            };
             around.life().fail(new ReplicaFailedException(halt.text(), false, null), cause);
         }
     }
