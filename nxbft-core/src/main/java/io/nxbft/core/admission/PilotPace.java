@@ -1,6 +1,5 @@
 package io.nxbft.core.admission;
 
-import io.nxbft.core.dag.Clocks;
 import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.epoch.Epoch;
@@ -9,27 +8,31 @@ import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.order.AgreedTime;
+import io.nxbft.core.order.Progress;
 import io.nxbft.core.order.Wave;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The pace under a pilot. A member signs in the highest round that it may, and never without unordered work. */
 final class PilotPace implements Pace {
-    // On short links the pilot is done by then, and the rounds that would bring on a judge are saved.
-    private static final long PATIENCE_MILLIS = 3;
+    // On short links the next anchor comes sooner, and the rounds that would bring on a judge are saved.
+    private static final long PATIENCE_MILLIS = 8;
 
     private final Self self;
+    private final Peers peers;
     private final Epoch epoch;
     private final Dag dag;
     private final int member;
     private final int[] nothing;
     private final Spacing spacing;
-    private int @Nullable [] awaited;
-    private long overdueAtMillis;
+    private int orderedVertices;
+    private long overdueAtMillis = Long.MAX_VALUE;
     private int openAsk;
     private long wakeAtMillis = Long.MAX_VALUE;
 
     PilotPace(Self self, Peers peers, Epoch epoch, int member) {
         this.self = self;
+        this.peers = peers;
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = member;
@@ -83,17 +86,22 @@ final class PilotPace implements Pace {
         return wakeAtMillis;
     }
 
-    /** Whether work has waited so long that rounds must pass, which brings on the judge if the pilot is silent. */
+    /** Whether rounds must pass, to bring on the judge. While anchors come, the votes for them make rounds pass anyway. */
     private boolean isOverdue() {
         if (!epoch.hasUnorderedWork()) {
-            awaited = null;
+            overdueAtMillis = Long.MAX_VALUE;
             return false;
         }
-        if (awaited == null || Clocks.covers(epoch.progress().reach(), awaited)) {
-            awaited = epoch.work().clock();
+        Progress progress = epoch.progress();
+        if (overdueAtMillis == Long.MAX_VALUE || progress.vertices() > orderedVertices) {
+            orderedVertices = progress.vertices();
             overdueAtMillis = self.nowMillis() + PATIENCE_MILLIS;
         }
-        if (epoch.needsAnchors() || self.nowMillis() >= overdueAtMillis) {
+        boolean pilotIsGone = !isPilot() && !peers.isLive(Objects.requireNonNull(epoch.pilot()));
+        if (epoch.needsAnchors()
+                || pilotIsGone
+                || dag.quorumRound() > progress.lastVotingRound()
+                || self.nowMillis() >= overdueAtMillis) {
             return true;
         }
         wakeAtMillis = overdueAtMillis;

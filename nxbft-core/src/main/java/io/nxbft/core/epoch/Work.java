@@ -22,11 +22,6 @@ public final class Work {
         }
     }
 
-    /** The least clock that covers it all. */
-    public int[] clock() {
-        return newest.clone();
-    }
-
     public boolean isWithin(int[] reach) {
         return Clocks.covers(reach, newest);
     }

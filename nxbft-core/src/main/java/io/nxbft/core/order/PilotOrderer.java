@@ -119,7 +119,7 @@ final class PilotOrderer extends Orderer {
         return clock[last.author()] > last.reach()[last.author()];
     }
 
-    private static int deadline(Progress last) {
+    static int deadline(Progress last) {
         return last.round() + ROUNDS_TO_DEADLINE;
     }
 

@@ -44,6 +44,11 @@ public record Progress(
         return round > 0;
     }
 
+    /** The last round in which a vertex can be a vote for the candidate. */
+    public int lastVotingRound() {
+        return PilotOrderer.deadline(this) - 2;
+    }
+
     Progress after(Vertex anchor, int rootWave, Dag dag, EpochRecord epoch, EndRule rule) {
         List<Vertex> ordered = newlyReached(anchor, dag);
         long time = AgreedTime.median(dag, anchor.reach(), timeMillis);
