@@ -1,7 +1,6 @@
 package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.VerifyingKey;
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Application;
@@ -52,19 +51,9 @@ final class ChangeSubject {
     @Nullable
     String version;
 
-    @Option(
-            names = "--measurements",
-            split = ",",
-            paramLabel = "HEX",
-            description = "The enclave measurements to allow from now on.")
-    List<String> measurements = new ArrayList<>();
-
-    @Option(
-            names = "--accept-tcb",
-            split = ",",
-            paramLabel = "STATUS",
-            description = "The TCB states to accept from now on, besides UpToDate.")
-    List<String> tcbStates = new ArrayList<>();
+    @ArgGroup(exclusive = false)
+    @Nullable
+    PolicyChange policyChange;
 
     @ArgGroup(exclusive = false)
     @Nullable
@@ -85,13 +74,8 @@ final class ChangeSubject {
             members.remove(current.member(removed));
         } else if (version != null) {
             application = new Application(application.name(), version);
-        } else if (!measurements.isEmpty()) {
-            List<Digest> allowed =
-                    measurements.stream().map(FederationFile::digest).toList();
-            policy = new AttestationPolicy(policy.platform(), allowed, policy.tcbStates(), policy.root());
-        } else if (!tcbStates.isEmpty()) {
-            List<String> allowed = SgxOptions.tcbStates(tcbStates);
-            policy = new AttestationPolicy(policy.platform(), policy.measurements(), allowed, policy.root());
+        } else if (policyChange != null) {
+            policy = policyChange.apply(policy);
         } else {
             Member own = current.member(operator.name());
             List<Address> at = rotate
@@ -105,7 +89,9 @@ final class ChangeSubject {
         if (card != null || !replaced.isEmpty() || !addresses.isEmpty()) {
             Hosts.check(members, current.members());
         }
-        return current.next(members, application, policy);
+        Charter next = current.next(members, application, policy);
+        SgxOptions.requireMachines(next);
+        return next;
     }
 
     private Member successor(Charter current) {

@@ -5,6 +5,7 @@ import io.nxbft.enclave.dcap.TcbStatus;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.net.config.Pem;
 import io.nxbft.net.config.TextFiles;
@@ -104,6 +105,17 @@ final class SgxOptions {
             throw new ConfigurationException("PCR0:PCR1:PCR2 names a Nitro image, but this federation runs on SGX");
         }
         return given.stream().map(FederationFile::measurement).toList();
+    }
+
+    /** A member without a machine could never start an enclave, and the federation might be left without a quorum. */
+    static void requireMachines(Charter charter) {
+        List<String> machines = charter.policy().machines();
+        for (String member : charter.names()) {
+            if (!machines.isEmpty() && machines.stream().noneMatch(machine -> machine.startsWith(member + "="))) {
+                throw new ConfigurationException("the policy would list no machine for " + member
+                        + "; --machines must name one as " + member + "=PPID");
+            }
+        }
     }
 
     static List<String> machines(List<String> given) {

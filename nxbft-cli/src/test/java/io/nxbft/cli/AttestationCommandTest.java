@@ -3,10 +3,16 @@ package io.nxbft.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.fixtures.RecordedQuotes;
 import io.nxbft.enclave.fixtures.TestMachine;
 import io.nxbft.enclave.fixtures.TestModule;
 import io.nxbft.internal.federation.AttestationPolicy;
+import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.net.config.FederationFile;
+import io.nxbft.net.config.TextFiles;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -161,6 +167,37 @@ class AttestationCommandTest {
         assertThat(options.policy()).isEqualTo(wanted);
         options.alsoAccepted = List.of("Revoked");
         assertThatThrownBy(options::policy).hasMessageContaining("never accepted");
+    }
+
+    @Test
+    void aPolicySurvivesItsFileAndAChangeOfOnePart() {
+        PolicyChange pin = new PolicyChange();
+        pin.minEvaluation = 19;
+        pin.machines = Stream.of("c", "b", "a")
+                .map(member -> member + "=" + "AB".repeat(16))
+                .toList();
+        AttestationPolicy pinned = pin.apply(TestMachine.policy());
+        PolicyChange upgrade = new PolicyChange();
+        upgrade.measurements = List.of("00".repeat(32));
+
+        assertThat(upgrade.apply(pinned))
+                .extracting(
+                        AttestationPolicy::minEvaluation,
+                        policy -> policy.machines().get(0))
+                .containsExactly(19, "a=" + "ab".repeat(16));
+        assertThatThrownBy(() ->
+                        SgxOptions.requireMachines(Founders.charter(1, pinned, List.of("a", "b", "d"), Rules.DEFAULT)))
+                .hasMessageContaining("no machine for d");
+        for (AttestationPolicy policy : List.of(pinned, TestModule.policy())) {
+            Charter bare = new Founders(policy, Rules.DEFAULT).charter();
+            List<Member> members = bare.members().stream()
+                    .map(m -> new Member(m.name(), m.replicaKey(), policy.root(), m.peers(), m.clients(), m.http()))
+                    .toList();
+            Charter charter = new Charter("test", 0, members, bare.application(), policy, bare.limits(), bare.rules());
+            Path file = folder.resolve(policy.platform() + ".toml");
+            TextFiles.create(file, FederationFile.text(charter));
+            assertThat(FederationFile.read(file)).isEqualTo(charter);
+        }
     }
 
     private String minted(int status, String... options) throws IOException {
