@@ -99,10 +99,10 @@ public final class Admission implements History.Waiters {
         return taken;
     }
 
-    void proposed(SignedVertex vertex, List<Commit.Waiter> waiters) {
+    void proposed(long epoch, int member, int counter, List<Commit.Waiter> waiters) {
         if (!waiters.isEmpty()) {
-            proposedIn = vertex.epoch();
-            proposed.add(new Proposed(vertex.header().member(), vertex.header().counter(), waiters));
+            proposedIn = epoch;
+            proposed.add(new Proposed(member, counter, waiters));
         }
     }
 

@@ -11,14 +11,18 @@ import io.nxbft.core.host.Settings;
 import io.nxbft.core.message.Motion;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.enclave.Stamp;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Signs this member's vertices in one epoch. */
 public final class Proposer {
     // A motion that was passed over may hold later, once agreed time has moved.
     private static final long MOVE_AGAIN_MILLIS = 500;
+
+    private record Signing(Pace.Step step, SignedVertex.Draft draft, Supplier<@Nullable Stamp> stamp) {}
 
     private final Self self;
     private final Settings settings;
@@ -31,6 +35,8 @@ public final class Proposer {
     private long wakeAtMillis = Long.MAX_VALUE;
     private long moveAtMillis;
     private int motions;
+    private int counter;
+    private @Nullable Signing signing;
     private boolean awaitsSync;
 
     /** Enters an epoch that lists the current key. */
@@ -62,7 +68,7 @@ public final class Proposer {
     /** Signs as many vertices as are due. The motion, if any, is one that this member should get ordered. */
     public void advance(@Nullable Motion motion) {
         wakeAtMillis = Long.MAX_VALUE;
-        while (!awaitsSync) {
+        while (collectStamp() && !awaitsSync) {
             long room = motion == null && admission.isEmpty() ? -1 : room();
             Motion due = room >= 0 && motion != null && mayMove(motion) ? motion : null;
             Pace.Cargo cargo = admission.cargo(room);
@@ -103,23 +109,29 @@ public final class Proposer {
         }
         List<Request> requests = new ArrayList<>(waiters.size());
         waiters.forEach(waiter -> requests.add(waiter.submission().request()));
-        SignedVertex vertex = SignedVertex.sign(
-                epoch.number(),
-                edges,
-                self.wallMillis(),
-                step.flags(),
-                motion,
-                requests,
-                body -> self.enclave().sign(round, body));
-        admission.proposed(vertex, waiters);
-        pace.signed(step);
-        mark(round);
+        SignedVertex.Draft draft =
+                SignedVertex.draft(epoch.number(), edges, self.wallMillis(), step.flags(), motion, requests);
+        signing = new Signing(step, draft, self.requestStamp(round, draft.body()));
+        // Noted before the stamp is here, so that they are proposed again if the epoch or the key ends first.
+        admission.proposed(epoch.number(), member, ++counter, waiters);
         lastSignedAtMillis = self.nowMillis();
         if (motion != null) {
             motions++;
             moveAtMillis = self.nowMillis() + MOVE_AGAIN_MILLIS;
         }
-        publish(vertex, step.syncs());
+    }
+
+    /** Publishes the vertex whose stamp has come, and returns false while one is still awaited. */
+    private boolean collectStamp() {
+        Signing asked = signing;
+        Stamp stamp = asked == null ? null : asked.stamp.get();
+        if (asked != null && stamp != null) {
+            signing = null;
+            pace.signed(asked.step);
+            mark(stamp.round());
+            publish(asked.draft.finish().apply(stamp), asked.step.syncs());
+        }
+        return signing == null;
     }
 
     private void publish(SignedVertex vertex, boolean syncs) {

@@ -23,6 +23,9 @@ public sealed interface Event {
     /** Answers {@link Effect.Sync}. */
     record Synced(long ticket) implements Event {}
 
+    /** The stamp that a {@link RemoteSigner} was asked for has come. */
+    record Stamped() implements Event {}
+
     /** Answers {@link Effect.Load}, once for each vertex. */
     record Loaded(long epoch, Header vertex) implements Event {}
 

@@ -3,11 +3,13 @@ package io.nxbft.core.host;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
+import io.nxbft.enclave.Stamp;
 import io.nxbft.enclave.Verifier;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What every part of one member's core shares: its identity, its enclave and current key, the time and the outbox. */
@@ -46,6 +48,15 @@ public final class Self {
 
     public Enclave enclave() {
         return enclave;
+    }
+
+    /** Has the enclave sign. The result is null only for as long as a {@link RemoteSigner} takes. */
+    public Supplier<@Nullable Stamp> requestStamp(int round, Digest body) {
+        if (enclave instanceof RemoteSigner remote) {
+            return remote.requestStamp(round, body);
+        }
+        Stamp stamp = enclave.sign(round, body);
+        return () -> stamp;
     }
 
     public Verifier verifier() {

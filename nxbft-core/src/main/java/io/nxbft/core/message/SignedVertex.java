@@ -37,7 +37,7 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         return sign(epoch, edges, timestampMillis, 0, motion, requests, signer);
     }
 
-    /** Lays out a vertex, hashes it once, and has the signer stamp that digest. */
+    /** Lays out a vertex, and has the signer stamp its digest. */
     public static SignedVertex sign(
             long epoch,
             int[] edges,
@@ -46,6 +46,21 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
             @Nullable Motion motion,
             List<Request> requests,
             Function<Digest, Stamp> signer) {
+        Draft draft = draft(epoch, edges, timestampMillis, flags, motion, requests);
+        return draft.finish.apply(signer.apply(draft.body));
+    }
+
+    /**
+     * A vertex that lacks only its stamp.
+     *
+     * @param body what the enclave is to sign
+     * @param finish writes the stamp into the frame
+     */
+    public record Draft(Digest body, Function<Stamp, SignedVertex> finish) {}
+
+    /** Lays out a vertex, and hashes it once. */
+    public static Draft draft(
+            long epoch, int[] edges, long timestampMillis, int flags, @Nullable Motion motion, List<Request> requests) {
         Encoder head = new Encoder().i64(timestampMillis).varints(edges).u8(flags | (motion == null ? 0 : HAS_MOTION));
         if (motion != null) {
             head.put(motion);
@@ -65,12 +80,13 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
             int end = out.put(request).size();
             placed.add(request.movedTo(frame, end - request.length()));
         }
-        Stamp stamp = signer.apply(bodyDigest(frame, placed));
-        out.clear();
-        out.u8(TAG).i64(epoch).put(stamp);
         int requestBytes = frame.length - BODY_OFFSET - head.size();
-        return new SignedVertex(
-                epoch, new Header(stamp, edges, timestampMillis, requestBytes, motion, flags), placed, frame);
+        return new Draft(bodyDigest(frame, placed), stamp -> {
+            out.clear();
+            out.u8(TAG).i64(epoch).put(stamp);
+            return new SignedVertex(
+                    epoch, new Header(stamp, edges, timestampMillis, requestBytes, motion, flags), placed, frame);
+        });
     }
 
     /**
