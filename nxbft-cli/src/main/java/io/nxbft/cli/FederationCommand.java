@@ -46,6 +46,7 @@ final class FederationCommand {
         Charter charter =
                 new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules());
         charter = heir.bequeath(charter, Inheritance.file(out));
+        SgxOptions.requireMachines(charter);
         TextFiles.create(out, FederationFile.text(charter));
         System.out.println(
                 "Wrote " + out + ". Every operator compares this fingerprint with the others, by another channel:");
