@@ -21,6 +21,7 @@ public record ReplicaConfig(
         Settings core,
         Ports ports,
         Follow follow,
+        long snapshotAgeMillis,
         EnclaveConfig enclave,
         ApplicationConfig application) {
     public static final String FILE = "replica.toml";
@@ -89,6 +90,7 @@ public record ReplicaConfig(
                 "enclave",
                 "limits",
                 "pacing",
+                "snapshots",
                 "follow");
         Section listen = root.section("listen", "peers", "clients", "http", "monitor");
         Section limits = root.section(
@@ -131,6 +133,7 @@ public record ReplicaConfig(
                 new Follow(
                         follow.values("principals", ReplicaConfig::pattern),
                         follow.number("retain_bytes", 256 << 20, 1024, 1L << 44)),
+                root.section("snapshots", "max_age_ms").number("max_age_ms", 3_600_000, 0, 365 * 86_400_000L),
                 new EnclaveConfig(
                         enclave.flag("process", enclave.has("command")),
                         enclave.values("command", word -> word),
@@ -186,6 +189,8 @@ public record ReplicaConfig(
                 "\n[pacing]",
                 "min_batch = " + core.minBatch(),
                 "vertex_timer_ms = " + core.vertexTimerMillis(),
+                "\n[snapshots]",
+                "max_age_ms = " + snapshotAgeMillis,
                 "\n[follow]",
                 "principals = " + Section.quote(follow.principals),
                 "retain_bytes = " + follow.retainBytes + "\n");

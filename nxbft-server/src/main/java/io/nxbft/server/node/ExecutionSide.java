@@ -80,7 +80,10 @@ final class ExecutionSide {
                         "snapshot-schedule",
                         250,
                         new SnapshotSchedule(
-                                data.path(), 3_600_000, () -> worker.executed().position(), around.inbox()::post)));
+                                data.path(),
+                                around.config().snapshotAgeMillis(),
+                                () -> worker.executed().position(),
+                                around.inbox()::post)));
     }
 
     Governance.View governance() {

@@ -89,6 +89,7 @@ public final class Node {
             DataFolder data = life.own(DataFolder.open(around.folder().data()));
             revocations = new RevocationKeeper(access, data.path(), inbox, this::updateReadiness);
             Stored stored = data.readStored();
+            Startup.checkFolder(around.folder(), config);
             Protocol core = newCore(cores, stored);
             EventLoopGroup group =
                     Transport.newGroup(threads.name("network"), config.ports().threads());
@@ -105,6 +106,9 @@ public final class Node {
                     new EffectRouter(around, peers, disk, executing.worker, access, serving, () -> close(true));
             protocol = life.own(new ProtocolLoop(core, inbox, threads, router::perform, this::onStatus));
             List.of(peers, serving.clients.listener(), serving.http.listener()).forEach(life::own);
+            List.of(peers.listener(), serving.clients.listener(), serving.http.listener())
+                    .forEach(port -> around.findings().watch(port::finding));
+            around.findings().watch(checks::finding);
             around.telemetry().field("founding", this::founding);
             around.telemetry()
                     .gauge(

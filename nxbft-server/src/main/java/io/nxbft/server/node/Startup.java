@@ -11,9 +11,14 @@ import io.nxbft.net.config.Differences;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.net.connection.Transport;
 import io.nxbft.server.ReplicaFailedException;
+import io.nxbft.server.config.FolderCheck;
+import io.nxbft.server.config.OperatorFolder;
+import io.nxbft.server.config.ReplicaConfig;
+import io.nxbft.server.config.StoredLineage;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import org.slf4j.LoggerFactory;
 
 /** Turns what can go wrong at a replica's start, or later, into a message that names the cause. */
 final class Startup {
@@ -36,6 +41,11 @@ final class Startup {
             throw new ConfigurationException(file + " lists another replica key for " + identity.name()
                     + " than this folder holds; use the folder that its card came from");
         }
+    }
+
+    static void checkFolder(OperatorFolder folder, ReplicaConfig config) {
+        FolderCheck.run(folder, config, StoredLineage.read(folder))
+                .forEach(warning -> LoggerFactory.getLogger(Startup.class).warn("{}", warning));
     }
 
     static RuntimeException explain(Throwable cause, Path data) {
