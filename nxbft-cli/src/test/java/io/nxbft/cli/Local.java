@@ -19,6 +19,12 @@ final class Local {
     private Local() {}
 
     static Processes start(int replicas, Limits limits, List<String> javaOptions) {
+        Processes processes = create(replicas, limits, javaOptions);
+        processes.startAll();
+        return processes;
+    }
+
+    static Processes create(int replicas, Limits limits, List<String> javaOptions) {
         Processes processes = Processes.temporary(javaOptions);
         processes
                 .federation()
@@ -28,7 +34,6 @@ final class Local {
                         new Application("kv", "1"),
                         AttestationPolicy.SOFTWARE,
                         limits);
-        processes.startAll();
         return processes;
     }
 

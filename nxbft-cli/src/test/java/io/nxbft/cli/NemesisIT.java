@@ -3,29 +3,41 @@ package io.nxbft.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.api.NxbftException;
+import io.nxbft.cli.faults.FaultyReplica;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Limits;
-import io.nxbft.server.config.LocalFederation;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Deque;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Random kills, pauses, power cuts and wiped disks on real processes. With system properties it is the soak test. */
+/** Kills, pauses, wiped disks and a power cut on real processes. With system properties it is the soak, with every fault. */
 class NemesisIT {
     private static final int REPLICAS = Integer.getInteger("soak.replicas", 3);
     private static final long SECONDS = Long.getLong("soak.seconds", 0);
+    private static final String FAULTS = System.getProperty(
+            "soak.faults",
+            SECONDS == 0
+                    ? "KILL,PAUSE,WIPE"
+                    : Stream.of(ProcessFaults.Kind.values()).map(Enum::name).collect(Collectors.joining(",")));
     private static final int SPELLS = 6;
+    private static final int LEAST_SPELL_SECONDS = 120;
     private static final int KEYS = 8;
     private static final int CALLERS = 32;
 
@@ -33,13 +45,15 @@ class NemesisIT {
     private final List<RegisterHistory> histories =
             Stream.generate(RegisterHistory::new).limit(KEYS).toList();
     private final List<Footprint> footprints = new ArrayList<>();
+    private final Deque<ProcessFaults.Kind> upcoming = new ArrayDeque<>();
+    private final Map<ProcessFaults.Kind, Integer> inflicted = new EnumMap<>(ProcessFaults.Kind.class);
     private final AtomicLong values = new AtomicLong();
     private final AtomicLong answered = new AtomicLong();
     private volatile boolean running = true;
 
     @Test
     void theClientsHistoryIsLinearizable() throws Exception {
-        try (Processes processes = Local.start(REPLICAS, Limits.DEFAULT.withSizes(200_000, 400_000), Local.QUICK);
+        try (Processes processes = start();
                 NxbftClient hasty = NxbftClient.builder(processes.federation().client())
                         .timeout(Duration.ofSeconds(2))
                         .connect();
@@ -47,13 +61,17 @@ class NemesisIT {
             List<Thread> callers = IntStream.range(0, CALLERS)
                     .mapToObj(i -> new Thread(() -> call(new KeyValueClient(i % 2 == 0 ? hasty : patient))))
                     .toList();
+            ProcessFaults faults = new ProcessFaults(processes, patient, random, () -> awaitProgress(processes));
             callers.forEach(Thread::start);
             try {
                 long start = System.nanoTime();
-                for (int spell = 1; spell <= (SECONDS == 0 ? 1 : SPELLS); spell++) {
-                    suffer(processes, start + TimeUnit.SECONDS.toNanos(SECONDS) / SPELLS * spell);
-                    inflict("power cut", processes, 0);
+                long spells = Math.max(1, Math.min(SPELLS, SECONDS / LEAST_SPELL_SECONDS));
+                for (int spell = 1; spell <= spells; spell++) {
+                    suffer(processes, faults, start + TimeUnit.SECONDS.toNanos(SECONDS) / spells * spell);
+                    faults.cutAllPower();
                 }
+                System.out.printf(
+                        "%s; power cuts took unsynced changes from %d files%n", inflicted, faults.filesRolledBack());
             } finally {
                 running = false;
             }
@@ -66,7 +84,7 @@ class NemesisIT {
         assertThat(histories)
                 .allSatisfy(history -> assertThat(history.violation()).isEmpty());
         System.out.printf("%,d answers, and they are linearizable%n", answered.get());
-        if (SECONDS > 0) {
+        if (footprints.size() >= 9) {
             Footprint first = Footprint.median(footprints.subList(0, footprints.size() / 3));
             Footprint last = Footprint.median(footprints.subList(2 * footprints.size() / 3, footprints.size()));
             System.out.println("first third: " + first + "\nlast third:  " + last);
@@ -74,14 +92,35 @@ class NemesisIT {
         }
     }
 
-    // In a soak, only power cuts strike the first replica, so that it lives long enough for a leak to show.
-    private void suffer(Processes processes, long untilNanos) throws Exception {
+    private static Processes start() throws IOException {
+        Processes processes = Local.create(REPLICAS, Limits.DEFAULT.withSizes(200_000, 400_000), Local.QUICK);
+        processes.setProgram(List.of(FaultyReplica.class.getName()));
+        if (SECONDS > 0) {
+            ProcessFaults.holdTrial(processes);
+        }
+        processes.startAll();
+        return processes;
+    }
+
+    // Each kind has its turn before any has another.
+    private ProcessFaults.Kind nextFault() {
+        if (upcoming.isEmpty()) {
+            List<ProcessFaults.Kind> kinds = new ArrayList<>(Stream.of(FAULTS.split(","))
+                    .map(ProcessFaults.Kind::valueOf)
+                    .toList());
+            Collections.shuffle(kinds, random);
+            upcoming.addAll(kinds);
+        }
+        inflicted.merge(upcoming.getFirst(), 1, Integer::sum);
+        return upcoming.removeFirst();
+    }
+
+    // In a soak, only power cuts end the first replica, so that it lives long enough for a leak to show.
+    private void suffer(Processes processes, ProcessFaults faults, long untilNanos) throws Exception {
         List<Footprint> spell = new ArrayList<>();
         do {
-            List<String> faults = new ArrayList<>(List.of("kill", "pause", "wipe"));
-            Collections.shuffle(faults, random);
-            for (String fault : faults) {
-                inflict(fault, processes, random.nextInt(SECONDS > 0 ? 1 : 0, REPLICAS));
+            for (int i = 0; i < 3; i++) {
+                faults.inflict(nextFault(), random.nextInt(SECONDS > 0 ? 1 : 0, REPLICAS));
             }
             if (SECONDS > 0) {
                 spell.add(Footprint.of(processes, 0));
@@ -93,25 +132,6 @@ class NemesisIT {
                     .assertNoLargerThan(Footprint.median(spell.subList(spell.size() / 3, 2 * spell.size() / 3)));
         }
         footprints.addAll(spell);
-    }
-
-    private void inflict(String fault, Processes processes, int victim) throws InterruptedException {
-        Thread.sleep(random.nextInt(500));
-        switch (fault) {
-            case "power cut" -> processes.killAll();
-            case "pause" -> processes.signal(victim, "STOP");
-            default -> processes.kill(victim);
-        }
-        if (!fault.equals("power cut")) {
-            awaitProgress(processes);
-        }
-        if (fault.equals("pause")) {
-            processes.signal(victim, "CONT");
-        } else if (fault.equals("wipe")) {
-            LocalFederation.delete(processes.federation().replica(victim).resolve("data"));
-        }
-        processes.startAll();
-        awaitProgress(processes);
     }
 
     private void awaitProgress(Processes processes) {
