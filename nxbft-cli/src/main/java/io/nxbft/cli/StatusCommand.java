@@ -10,6 +10,8 @@ import io.nxbft.internal.federation.Software;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -68,6 +70,7 @@ final class StatusCommand implements Callable<Integer> {
                             + (waiting.isEmpty() ? "" : "; waiting for " + clean(String.join(", ", waiting))));
         }
         members.forEach(StatusCommand::printFindings);
+        printOldLibraries(members);
         members.stream()
                 .filter(member -> member.has("enclave"))
                 .findFirst()
@@ -79,6 +82,17 @@ final class StatusCommand implements Callable<Integer> {
                         text(member, "ordering"),
                         text(member, "enclave"),
                         text(member, "enclaveNote")));
+    }
+
+    private static void printOldLibraries(List<JsonNode> members) {
+        Set<String> principals = new TreeSet<>();
+        members.forEach(
+                member -> member.path("oldLibraries").forEach(principal -> principals.add(clean(principal.asText()))));
+        if (!principals.isEmpty()) {
+            System.out.printf(
+                    "%nConnected with the client library of release %s: %s.%n",
+                    Software.FIRST_RELEASE, String.join(", ", principals));
+        }
     }
 
     private static void printFindings(JsonNode member) {

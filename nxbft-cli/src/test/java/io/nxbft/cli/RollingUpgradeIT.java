@@ -73,6 +73,9 @@ class RollingUpgradeIT {
                 assertThat(Cli.ok("status", "--client", first))
                         .containsPattern("replica-0 +active +" + Software.RELEASE)
                         .containsPattern("replica-2 +active +1.0.0");
+                processes.await(
+                        "the old library to show",
+                        () -> Cli.ok("status", "--client", first).contains("release 1.0.0: replica-0/client"));
                 assertThat(Cli.fails(1, "change", "propose", "--dir", first, "--protocol", 2))
                         .contains("replica-1 runs release 1.0.0", "replica-2 runs release 1.0.0");
 
