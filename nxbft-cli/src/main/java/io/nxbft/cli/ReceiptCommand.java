@@ -4,6 +4,8 @@ import io.nxbft.client.Receipt;
 import io.nxbft.net.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -16,9 +18,17 @@ final class ReceiptCommand {
     void verify(
             @Parameters(paramLabel = "FILE") Path file,
             @Option(names = "--federation", required = true, paramLabel = "FILE", description = "The federation file.")
-                    Path federation) {
+                    Path federation,
+            @Option(
+                            names = "--founding",
+                            paramLabel = "ID",
+                            description = "Refuse a receipt of any other founding, such as a trial.")
+                    @Nullable
+                    String founding) {
         Receipt receipt = Receipt.parse(TextFiles.read(file));
-        System.out.println("valid, signed by " + String.join(", ", receipt.verify(federation)));
+        List<String> signers = founding == null ? receipt.verify(federation) : receipt.verify(federation, founding);
+        System.out.println("valid, signed by " + String.join(", ", signers));
+        receipt.founding().ifPresent(label -> System.out.println("founding   " + label));
         System.out.println("position   " + receipt.position());
         System.out.println(
                 "principal  " + Input.printable(receipt.principal().toString().getBytes(StandardCharsets.UTF_8)));

@@ -35,6 +35,8 @@ class IdentityTest {
             try (NxbftClient client = NxbftClient.connect(files.client())) {
                 IntStream.range(0, 30).forEach(i -> new KeyValueClient(client).put("key", new byte[] {'t'}));
             }
+            Path receipt = folder.resolve("receipt.pem");
+            federation.kv("put", "key", "trial", "--receipt", receipt);
             String trial = status(federation, 0).path("founding").asText();
             federation.stopAll();
             Path kept = Files.move(federation.data(2), folder.resolve("trial"));
@@ -44,6 +46,17 @@ class IdentityTest {
             federation.kv("put", "key", "real");
             String real = status(federation, 0).path("founding").asText();
             assertThat(real).isNotEqualTo(trial);
+            Cli.ok("receipt", "verify", receipt, "--federation", files.federationFile(), "--founding", trial);
+            assertThat(Cli.fails(
+                            1,
+                            "receipt",
+                            "verify",
+                            receipt,
+                            "--federation",
+                            files.federationFile(),
+                            "--founding",
+                            real))
+                    .contains(trial, real);
 
             federation.stop(2);
             Path own = Files.move(federation.data(2), folder.resolve("own"));

@@ -59,7 +59,8 @@ public final class Receipt {
     }
 
     /**
-     * Checks the receipt.
+     * Checks the receipt. If {@code federation.changes} lies beside the file, the receipt must be from its founding.
+     *
      *
      * @param federationFile the federation's {@code federation.toml}
      * @return the members whose signatures hold
@@ -67,12 +68,39 @@ public final class Receipt {
      * @throws ConfigurationException if the federation file cannot be read
      */
     public List<String> verify(Path federationFile) {
-        Lineage founding = new Lineage(FederationFile.read(federationFile));
+        Lineage known = FederationFile.readLineage(federationFile);
         try {
-            return List.copyOf(signed.signers(founding));
+            return List.copyOf(signed.signers(known));
         } catch (MalformedException e) {
             throw new InvalidReceiptException(String.valueOf(e.getMessage()));
         }
+    }
+
+    /**
+     * Checks the receipt, and that it is not from another federation that was founded from the same file, such as a trial.
+     *
+     * @param federationFile the federation's {@code federation.toml}
+     * @param founding as the members' status shows it
+     * @return the members whose signatures hold
+     * @throws InvalidReceiptException if they are fewer than a quorum, or the receipt does not name this founding
+     * @throws ConfigurationException if the federation file cannot be read
+     */
+    public List<String> verify(Path federationFile, String founding) {
+        List<String> signers = verify(federationFile);
+        if (founding().isEmpty()) {
+            throw new InvalidReceiptException("it is of the old kind, which does not name its founding");
+        }
+        try {
+            signed.requireFounding(founding);
+        } catch (MalformedException e) {
+            throw new InvalidReceiptException(String.valueOf(e.getMessage()));
+        }
+        return signers;
+    }
+
+    /** {@return the founding that made it; one of the old kind tells that only after a change of charter} */
+    public Optional<String> founding() {
+        return Optional.ofNullable(signed.foundingLabel());
     }
 
     /** {@return the command's place in the order} */

@@ -129,7 +129,8 @@ public final class Request implements Encodable {
                 principal,
                 Digest.of(firstCommand()),
                 Digest.of(reply.results()),
-                RequestId.namedBy(batch));
+                RequestId.namedBy(batch),
+                Digest.ZERO);
     }
 
     @Override

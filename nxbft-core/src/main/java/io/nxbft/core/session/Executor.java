@@ -154,7 +154,11 @@ public final class Executor {
             }
             Reply reply = answer(request, admitter, commit);
             if (request.batch().has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
-                host.witness(request.statement(charter.revision(), reply), charter, admitter);
+                host.witness(
+                        request.statement(charter.revision(), reply)
+                                .in(commit.epoch().seedCommitment()),
+                        charter,
+                        admitter);
             }
             if (awaited) {
                 entry.waiting().get(i).answer(reply);

@@ -40,6 +40,7 @@ public final class Receipts {
     private final Map<String, LinkedHashMap<Digest, Signature>> signatures = new HashMap<>();
     private final Map<Digest, List<Awaited>> open = new HashMap<>();
     private int revision;
+    private Digest founding = Digest.ZERO;
 
     public Receipts(Identity identity, Supplier<Lineage> lineage, BiConsumer<String, Message.Witness> send) {
         this.identity = identity;
@@ -51,6 +52,7 @@ public final class Receipts {
     public void witness(Statement statement, Charter signers, String collector) {
         Charter charter = statement.request() == null ? lastOfProtocol1(signers) : signers;
         revision = charter.revision();
+        founding = statement.founding();
         SigningKey key = identity.keyIn(charter);
         if (key != null) {
             Digest digest = statement.under(revision).digest(identity.lineage().federation());
@@ -82,7 +84,8 @@ public final class Receipts {
                 reply.results(),
                 changes,
                 List.of(),
-                RequestId.namedBy(request.batch()));
+                RequestId.namedBy(request.batch()),
+                founding);
         Digest digest = unsigned.statement().digest(identity.lineage().federation());
         open.computeIfAbsent(digest, unused -> new ArrayList<>())
                 .add(new Awaited(unsigned, reply, answers, System.nanoTime()));

@@ -141,7 +141,8 @@ public final class Corpus {
         inputs.add(input(4, snapshot()));
         inputs.add(input(
                 5,
-                new SignedStatement(1, PRINCIPAL, new byte[2], new byte[1], List.of(certificate), VOTES, null)
+                new SignedStatement(
+                                1, PRINCIPAL, new byte[2], new byte[1], List.of(certificate), VOTES, null, Digest.ZERO)
                         .toBytes()));
         inputs.add(input(6, new Decree.Approve(CHARTER, VOTES.get(0)).toBytes()));
         Lineage lineage = new Lineage(CHARTER);

@@ -91,7 +91,7 @@ public final class Ledger {
                                 || statement.request().equals(new RequestId(batch.session(), batch.sequence()))),
                 () -> "receipts: " + member + " signs for something that did not happen at position "
                         + statement.position());
-        witnessed.add(statement.under(0));
+        witnessed.add(statement.under(0).in(Digest.ZERO));
     }
 
     long acknowledgedPosition() {

@@ -9,6 +9,7 @@ import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Founding;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Vote;
 import io.nxbft.internal.request.Principals;
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param entry the command's entry, as a {@link Reply} has it
  * @param changes the certificates that lead from the founding charter to the one whose members signed
  * @param request present in version 2, and absent in version 1
+ * @param founding stated in version 2 only
  */
 public record SignedStatement(
         long position,
@@ -33,7 +35,8 @@ public record SignedStatement(
         byte[] entry,
         List<Certificate> changes,
         List<Vote> votes,
-        @Nullable RequestId request)
+        @Nullable RequestId request,
+        Digest founding)
         implements Encodable {
     public static final String PEM_LABEL = "NXBFT RECEIPT";
 
@@ -48,13 +51,14 @@ public record SignedStatement(
                 in.bytes(Reply.MAX_RESULTS_BYTES),
                 in.list(Lineage.MAX_REVISIONS, Certificate::decode),
                 Vote.decodeList(in),
-                version == 1 ? null : RequestId.decode(in));
+                version == 1 ? null : RequestId.decode(in),
+                version == 1 ? Digest.ZERO : Digest.decode(in));
         Decoder.whole(signed.entry, result -> result.skip(Reply.length(result.varint())));
         return signed;
     }
 
     public SignedStatement with(List<Vote> signatures) {
-        return new SignedStatement(position, principal, command, entry, changes, signatures, request);
+        return new SignedStatement(position, principal, command, entry, changes, signatures, request, founding);
     }
 
     /**
@@ -81,11 +85,32 @@ public record SignedStatement(
             throw new MalformedException(signers.size() + " of its signatures hold, and it needs " + charter.quorum()
                     + "; it was altered, or is from another federation");
         }
+        if (!known.changes().isEmpty()) {
+            requireFounding(Founding.label(known.changes().get(0).record().seedCommitment()));
+        }
         return signers;
     }
 
+    /** The label of the founding that made it, which version 1 tells only after a change of charter. */
+    public @Nullable String foundingLabel() {
+        if (request != null) {
+            return Founding.label(founding);
+        }
+        return changes.isEmpty() ? null : Founding.label(changes.get(0).record().seedCommitment());
+    }
+
+    /** Throws {@link MalformedException} if it tells of another founding than this. */
+    public void requireFounding(String label) {
+        String own = foundingLabel();
+        if (own != null && !own.equalsIgnoreCase(label)) {
+            throw new MalformedException(
+                    "it is from the founding " + own + " of this federation file, and not from " + label);
+        }
+    }
+
     public Statement statement() {
-        return new Statement(changes.size(), position, principal, Digest.of(command), Digest.of(entry), request);
+        return new Statement(
+                changes.size(), position, principal, Digest.of(command), Digest.of(entry), request, founding);
     }
 
     @Override
@@ -94,7 +119,7 @@ public record SignedStatement(
                 principal, out.u8(request == null ? 1 : NEWEST_VERSION).i64(position));
         out.bytes(command).bytes(entry).list(changes).list(votes);
         if (request != null) {
-            out.put(request);
+            out.put(request).put(founding);
         }
     }
 }
