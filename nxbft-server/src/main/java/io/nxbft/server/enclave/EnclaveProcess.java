@@ -3,14 +3,18 @@ package io.nxbft.server.enclave;
 import io.nxbft.enclave.process.Frames;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.server.ReplicaFailedException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +37,10 @@ final class EnclaveProcess implements AutoCloseable {
 
     // The watcher counts these down. Ticks and not a clock, so a pause of the whole machine is not taken for a hang.
     private final AtomicLong ticksLeft = new AtomicLong(Long.MAX_VALUE);
+    // An enclave answers only when asked. One that says more waits here, and not in this process's memory.
+    private final BlockingQueue<Supplier<Decoder>> replies = new ArrayBlockingQueue<>(2);
+    private final Thread reader = new Thread(this::readReplies);
+    private volatile Runnable onReply = () -> {};
     private volatile boolean closed;
 
     /** Starts the process, and waits for its greeting. */
@@ -48,6 +56,9 @@ final class EnclaveProcess implements AutoCloseable {
         watcher.setDaemon(true);
         watcher.start();
         awaitGreeting();
+        reader.setName("nxbft-enclave-replies-" + process.pid());
+        reader.setDaemon(true);
+        reader.start();
     }
 
     long pid() {
@@ -63,14 +74,34 @@ final class EnclaveProcess implements AutoCloseable {
         });
     }
 
-    /** One round trip. */
-    Decoder exchange(Encoder request) {
+    /** Sets what to run, on another thread, each time a reply has come. */
+    void onReply(Runnable listener) {
+        onReply = listener;
+    }
+
+    /** Sends a request. Its reply must be taken before the next is sent. */
+    void send(Encoder request) {
         ticksLeft.set(patience.call.toMillis() / TICK_MILLIS);
         try {
             frames.write(request);
-            return frames.read();
         } catch (IOException e) {
             throw ended();
+        }
+    }
+
+    boolean hasReply() {
+        return !replies.isEmpty();
+    }
+
+    Decoder takeReply() {
+        if (death.isDone() && replies.isEmpty()) {
+            throw death.join();
+        }
+        try {
+            return replies.take().get();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw fail("is no longer waited for");
         } finally {
             ticksLeft.set(Long.MAX_VALUE);
         }
@@ -104,6 +135,30 @@ final class EnclaveProcess implements AutoCloseable {
         process.onExit()
                 .completeOnTimeout(process, KILL_SECONDS, TimeUnit.SECONDS)
                 .join();
+    }
+
+    private void readReplies() {
+        try {
+            try {
+                while (true) {
+                    Decoder frame = frames.read();
+                    Decoder copy = new Decoder(frame.raw(frame.remaining()));
+                    replies.put(() -> copy);
+                    onReply.run();
+                }
+            } catch (IOException e) {
+                replies.put(() -> {
+                    throw ended();
+                });
+            } catch (MalformedException e) {
+                replies.put(() -> {
+                    throw e;
+                });
+            }
+            onReply.run();
+        } catch (InterruptedException closing) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     private void awaitGreeting() {

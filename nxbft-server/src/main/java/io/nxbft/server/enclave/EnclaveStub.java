@@ -1,5 +1,6 @@
 package io.nxbft.server.enclave;
 
+import io.nxbft.core.host.RemoteSigner;
 import io.nxbft.enclave.Attestation;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
@@ -19,12 +20,14 @@ import io.nxbft.internal.crypto.Signature;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Charter;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** An enclave in another process. Each call is one round trip, and a failure of that process fails the replica. */
-final class EnclaveStub implements Enclave, AutoCloseable {
+/** An enclave in another process. Each call is one round trip, which only a stamp is not waited for, and a failure of that process fails the replica. */
+final class EnclaveStub implements Enclave, RemoteSigner, AutoCloseable {
     private static final Call.Answer[] ANSWERS = Call.Answer.values();
 
     private final EnclaveProcess process;
@@ -32,6 +35,7 @@ final class EnclaveStub implements Enclave, AutoCloseable {
 
     // What the other side remembers. It is the same for all the coins of an epoch.
     private @Nullable Certificate recent;
+    private @Nullable PendingStamp pending;
 
     /**
      * Opens the enclave.
@@ -123,9 +127,16 @@ final class EnclaveStub implements Enclave, AutoCloseable {
 
     @Override
     public Stamp sign(int round, Digest body) {
-        return call(
-                Frames.begin(Call.SIGN).i32(round).put(body),
-                in -> new Stamp(in.u8(), in.i32(), round, body, Signature.decode(in)));
+        PendingStamp asked = requestStamp(round, body);
+        settle();
+        return Objects.requireNonNull(asked.stamp);
+    }
+
+    @Override
+    public PendingStamp requestStamp(int round, Digest body) {
+        post(Frames.begin(Call.SIGN).i32(round).put(body));
+        pending = new PendingStamp(round, body);
+        return pending;
     }
 
     @Override
@@ -159,12 +170,31 @@ final class EnclaveStub implements Enclave, AutoCloseable {
     }
 
     private <T> T call(Encoder request, Function<Decoder, T> reader) {
+        post(request);
+        return receive(reader);
+    }
+
+    private void post(Encoder request) {
+        settle();
         if (!Frames.fits(request)) {
             recent = null;
             throw new RefusedException("the request is larger than a frame");
         }
+        process.send(request);
+    }
+
+    // Replies come in order, so a stamp that was asked for comes before any other.
+    private void settle() {
+        PendingStamp asked = pending;
+        pending = null;
+        if (asked != null) {
+            asked.stamp = receive(in -> new Stamp(in.u8(), in.i32(), asked.round, asked.body, Signature.decode(in)));
+        }
+    }
+
+    private <T> T receive(Function<Decoder, T> reader) {
         try {
-            Decoder reply = process.exchange(request);
+            Decoder reply = process.takeReply();
             T result = switch (reply.constant(ANSWERS)) {
                 case DONE -> reader.apply(reply);
                 case REFUSED -> throw new RefusedException(reply.text(Frames.MAX_BYTES));
@@ -179,5 +209,24 @@ final class EnclaveStub implements Enclave, AutoCloseable {
 
     private static Bytes bytes(Decoder in) {
         return Bytes.decode(in, Frames.MAX_BYTES);
+    }
+
+    final class PendingStamp implements Supplier<@Nullable Stamp> {
+        private final int round;
+        private final Digest body;
+        private @Nullable Stamp stamp;
+
+        PendingStamp(int round, Digest body) {
+            this.round = round;
+            this.body = body;
+        }
+
+        @Override
+        public @Nullable Stamp get() {
+            if (stamp == null && process.hasReply()) {
+                settle();
+            }
+            return stamp;
+        }
     }
 }

@@ -46,13 +46,24 @@ public final class Enclaves {
 
     private Enclaves() {}
 
+    /** For a caller that waits for every answer. */
+    public static Enclave start(
+            OperatorFolder folder, ReplicaConfig config, Charter founding, Consumer<Throwable> onDeath) {
+        return start(folder, config, founding, onDeath, () -> {});
+    }
+
     /**
      * Returns an enclave of the charter's platform. One that is a process of its own is {@link AutoCloseable}.
      *
      * @param onDeath told if that process ends
+     * @param onReply told whenever that process has answered
      */
     public static Enclave start(
-            OperatorFolder folder, ReplicaConfig config, Charter founding, Consumer<Throwable> onDeath) {
+            OperatorFolder folder,
+            ReplicaConfig config,
+            Charter founding,
+            Consumer<Throwable> onDeath,
+            Runnable onReply) {
         ReplicaConfig.EnclaveConfig settings = config.enclave();
         Path file = folder.path().resolve(ReplicaConfig.FILE);
         AttestationPolicy.Kind kind = founding.policy().platform();
@@ -87,6 +98,7 @@ public final class Enclaves {
             };
             LOG.info("the enclave of {} runs as process {}", config.name(), process.pid());
             process.onDeath(onDeath);
+            process.onReply(onReply);
             return enclave;
         } catch (RuntimeException e) {
             if (process != null) {

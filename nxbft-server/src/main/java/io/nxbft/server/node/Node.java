@@ -5,6 +5,7 @@ import io.nxbft.api.Service;
 import io.nxbft.core.DagView;
 import io.nxbft.core.Protocol;
 import io.nxbft.core.Status;
+import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Settings;
@@ -187,8 +188,12 @@ public final class Node {
     private Protocol newCore(Protocol.Factory cores, Stored stored) {
         Identity identity = around.identity();
         Startup.checkFederation(identity, stored, around.folder().credentials().federation());
-        Enclave enclave =
-                Enclaves.start(around.folder(), config(), identity.lineage().founding(), life::fail);
+        Enclave enclave = Enclaves.start(
+                around.folder(),
+                config(),
+                identity.lineage().founding(),
+                life::fail,
+                () -> around.inbox().post(new Event.Stamped()));
         if (enclave instanceof AutoCloseable process) {
             life.own(process);
         }

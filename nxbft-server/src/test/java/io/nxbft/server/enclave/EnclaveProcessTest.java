@@ -3,6 +3,7 @@ package io.nxbft.server.enclave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.nxbft.enclave.Stamp;
 import io.nxbft.enclave.fixtures.Founders;
 import io.nxbft.enclave.process.Frames;
 import io.nxbft.internal.crypto.Digest;
@@ -15,11 +16,15 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
 import io.nxbft.server.ReplicaFailedException;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -95,6 +100,23 @@ class EnclaveProcessTest {
                 Thread.onSpinWait();
             }
             assertThat(sent).hasSize(expected);
+        }
+    }
+
+    @Test
+    void aStampIsNotWaitedForAndItsArrivalIsAnnounced(@TempDir Path folder) throws Exception {
+        Path go = folder.resolve("go");
+        EnclaveProcess process = script(GREET + "printf '\\0\\0\\0\\1\\0'; until [ -e '" + go
+                + "' ]; do sleep 0.02; done; " + "printf '\\0\\0\\0\\106'; head -c 70 /dev/zero; exec sleep 600");
+        try (EnclaveStub stub = open(process)) {
+            CompletableFuture<Stamp> announced = new CompletableFuture<>();
+            Supplier<Stamp> stamp = stub.requestStamp(7, Digest.ZERO);
+            assertThat(stamp.get()).isNull();
+            process.onReply(() -> Optional.ofNullable(stamp.get()).ifPresent(announced::complete));
+
+            Files.createFile(go);
+
+            assertThat(announced.get(60, TimeUnit.SECONDS).round()).isEqualTo(7);
         }
     }
 
