@@ -2,6 +2,7 @@ package io.nxbft.core;
 
 import io.nxbft.core.epoch.Ballot;
 import io.nxbft.core.epoch.Epoch;
+import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Effort;
 import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.ClockReading;
@@ -26,7 +27,14 @@ final class Router {
         if (components.peers.hasBudget(peer)) {
             components.peers.spend(
                     peer, Effort.toHear(message, components.chain.lineage().newest()));
+            int before = components.self.out().size();
             deliver(peer, message);
+            // A short question can have a long answer.
+            for (Effect effect : components.self.out().since(before)) {
+                if (effect instanceof Effect.Send answer && answer.peer().equals(peer)) {
+                    components.peers.spend(peer, Effort.toAnswer(answer.message()));
+                }
+            }
         }
     }
 

@@ -16,6 +16,8 @@ public final class Effort {
 
     private static final int BYTES_PER_MICROSECOND = 1000;
 
+    private static final int ENCODED_BYTES_PER_MICROSECOND = 100;
+
     private Effort() {}
 
     public static long toRead(SignedVertex vertex) {
@@ -46,6 +48,11 @@ public final class Effort {
                 || message instanceof Message.FetchRecords
                 || message instanceof Message.FetchSnapshot;
         return signedOrAnswered ? 2 * SIGNATURE : MESSAGE;
+    }
+
+    /** Encoding a message that a peer has asked for. */
+    public static long toAnswer(Message answer) {
+        return answer.toBytes().length / ENCODED_BYTES_PER_MICROSECOND;
     }
 
     /** A signature of each member. */

@@ -76,6 +76,15 @@ public final class Outbox {
         return marks[mark.ordinal()];
     }
 
+    public int size() {
+        return effects.size();
+    }
+
+    /** The effects that were added since it had this size. */
+    public List<Effect> since(int size) {
+        return size == effects.size() ? List.of() : List.copyOf(effects.subList(size, effects.size()));
+    }
+
     public List<Effect> drain() {
         List<Effect> drained = effects;
         effects = new ArrayList<>();

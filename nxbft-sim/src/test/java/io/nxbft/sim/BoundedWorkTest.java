@@ -1,0 +1,48 @@
+package io.nxbft.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Settings;
+import io.nxbft.core.message.Message;
+import io.nxbft.internal.federation.Limit;
+import io.nxbft.internal.federation.Limits;
+import io.nxbft.internal.federation.Rules;
+import io.nxbft.sim.cluster.Replica;
+import io.nxbft.sim.cluster.Shape;
+import io.nxbft.sim.cluster.Tally;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A short question can have a long answer, and whoever asks must pay for that. */
+class BoundedWorkTest {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void longAnswersCountAgainstThePeerThatAsks(boolean records) {
+        Limits limits = Shape.tiny(3).limits().with(Limit.SNAPSHOT_BYTES, records ? 1 << 30 : 1);
+        Story story = new Story(
+                1,
+                new Shape(3, limits, Settings.DEFAULT, records ? 128 : 1, Rules.DEFAULT.with(Rules.Ordering.WAVES)),
+                member -> new Tally());
+        story.cluster.replicas().forEach(Replica::start);
+        story.cluster.awaitActive();
+        while (records ? story.cluster.newestEpoch() < 40 : story.a.count(Mark.SNAPSHOT_CERTIFIED) < 1) {
+            story.serve(story.a);
+        }
+        Message question =
+                records ? new Message.FetchRecords(0, story.cluster.newestEpoch(), 0) : new Message.FetchSnapshot();
+        long[] bytes = {0};
+        story.network.drop((from, to, message) -> {
+            boolean answers = message instanceof Message.Records || message instanceof Message.CertifiedSnapshot;
+            bytes[0] += answers && to.equals("c") ? message.toBytes().length : 0;
+            return answers;
+        });
+
+        IntStream.range(0, 2000).forEach(unused -> story.c.send("a", question));
+        story.scheduler.runFor(10);
+
+        assertThat(bytes[0]).isBetween(1L << 20, 12L << 20);
+        story.endsWell();
+    }
+}
