@@ -66,6 +66,7 @@ final class Run {
             scheduler.after(dice.skewed(0, 500), replica::start);
         }
         cluster.referee().boundWork();
+        cluster.referee().watchVotes();
         Convergence convergence = new Convergence(cluster, commands);
         script.play(convergence);
         convergence.demandHonestHealth();

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  * faults. The faults then end, and the members must agree, serve again and fall idle. A seed always gives the same run.
  */
 public final class Simulator {
+    // Large commands are slow to hash, so only one seed in this many has them.
+    private static final int BULKY_SEEDS = 40;
+
     private Simulator() {}
 
     /**
@@ -46,7 +49,8 @@ public final class Simulator {
      * @return what happened; a failed check is reported, not thrown
      */
     public static Report run(long seed, Focus focus, @Nullable Consumer<String> trace) {
-        return new Run(new Scheduler(seed, trace), focus, Tally::new, Tally::command).play(seed);
+        Workload workload = seed % BULKY_SEEDS == 0 ? Tally::bulkyCommand : Tally::command;
+        return new Run(new Scheduler(seed, trace), focus, Tally::new, workload).play(seed);
     }
 
     /**

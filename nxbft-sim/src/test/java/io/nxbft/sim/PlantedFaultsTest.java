@@ -45,14 +45,50 @@ class PlantedFaultsTest {
                 "core/src/main/java/io/nxbft/core/setup/Attempts.java",
                 "self.rekey();\n        offered =",
                 "if (!self.attestation().key().equals(offered)) { self.rekey(); }\n offered =",
-                "aHiddenRestartIsRevealedAfterTheNextIsCertified");
+                "aHiddenRestartIsRevealedAfterTheNextIsCertified"),
+        A_CANDIDATE_ON_FEWER_VOTES_THAN_A_QUORUM(
+                "core/src/main/java/io/nxbft/core/order/PilotOrderer.java",
+                "return voters >= dag.quorum();",
+                "return voters >= dag.quorum() - 1;",
+                PilotAttacks.class,
+                "aPilotThatNobodyHearsVotesForItself"),
+        A_VOTE_OF_THE_ROUND_BEFORE_THE_DEADLINE(
+                "core/src/main/java/io/nxbft/core/order/PilotOrderer.java",
+                "deadline(last) - 2",
+                "deadline(last) - 1",
+                PilotAttacks.class,
+                "aVoteComesOneRoundTooLate"),
+        ONE_SYNC_A_WAVE_UNDER_A_PILOT(
+                "core/src/main/java/io/nxbft/core/admission/PilotPace.java",
+                "loaded, syncs);",
+                "loaded, Wave.isLastRound(round));",
+                PilotAttacks.class,
+                "powerCutRightAfterAReply"),
+        A_TAIL_THAT_COUNTS_VOTES(
+                "core/src/main/java/io/nxbft/core/order/PilotOrderer.java",
+                "if (holdsCandidate(bound, step))",
+                "if (holdsCandidate(bound, step) && hasQuorumOfVotes(step))",
+                PilotAttacks.class,
+                "theOnlyVoterRepliesAndThenHidesItsVote"),
+        SUPPORT_FROM_ANY_VERTEX_OF_THE_FOURTH_ROUND(
+                "core/src/main/java/io/nxbft/core/dag/Dag.java",
+                "count += vertex.reaches(target)",
+                "count += get(vertex.member(), newestUpTo(vertex.member(), round)).reaches(target)",
+                PilotAttacks.class,
+                "aSecondVertexOfTheFourthRoundReachesTheRoot");
 
         final Path source;
         final String rule;
         final String weakened;
+        final Class<?> attacks;
         final String attack;
 
         Fault(String source, String rule, String weakened, String attack) {
+            this(source, rule, weakened, Attacks.class, attack);
+        }
+
+        Fault(String source, String rule, String weakened, Class<?> attacks, String attack) {
+            this.attacks = attacks;
             this.source = Path.of("../nxbft-" + source);
             this.rule = rule;
             this.weakened = weakened;
@@ -63,7 +99,7 @@ class PlantedFaultsTest {
     @ParameterizedTest
     @EnumSource
     void theRealCodeWithstandsTheAttack(Fault fault) throws Exception {
-        assertThat(firstFailure(Attacks.class, fault)).isNull();
+        assertThat(firstFailure(fault.attacks, fault)).isNull();
     }
 
     @ParameterizedTest
@@ -88,7 +124,7 @@ class PlantedFaultsTest {
                 .isZero();
 
         try (URLClassLoader loader = ownCopyOfTheProject(folder + File.pathSeparator + classPath)) {
-            Throwable failure = firstFailure(loader.loadClass(Attacks.class.getName()), fault);
+            Throwable failure = firstFailure(loader.loadClass(fault.attacks.getName()), fault);
 
             assertThat(failure).isNotNull();
 
@@ -98,7 +134,8 @@ class PlantedFaultsTest {
     }
 
     private static Throwable firstFailure(Class<?> attacks, Fault fault) throws ReflectiveOperationException {
-        for (long seed = 1; seed <= SEEDS; seed++) {
+        // The attacks on a pilot find their own seeds.
+        for (long seed = 1; seed <= (fault.attacks == Attacks.class ? SEEDS : 1); seed++) {
             try {
                 attacks.getMethod(fault.attack, long.class).invoke(null, seed);
             } catch (InvocationTargetException e) {

@@ -19,7 +19,7 @@ public final class Burden {
         SIGNATURE_CHECKS(2000),
         /** On hardware each takes milliseconds. */
         ATTESTATION_CHECKS(20),
-        BYTES_SERVED(64 << 20);
+        BYTES_SERVED(16 << 20);
 
         final long perSecond;
 

@@ -67,6 +67,11 @@ public final class Disk {
         return log == null ? List.of() : log.vertices;
     }
 
+    boolean hasSynced(SignedVertex vertex) {
+        Log log = logs.get(vertex.epoch());
+        return log != null && log.vertices.subList(0, log.synced).lastIndexOf(vertex) >= 0;
+    }
+
     void sync() {
         unsyncedBlobs.clear();
         unsyncedDeletions.clear();

@@ -8,13 +8,18 @@ import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Identity;
 import io.nxbft.core.host.Moment;
 import io.nxbft.core.host.Submission;
+import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.Request;
+import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.message.Wire;
+import io.nxbft.core.order.Wave;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Platform;
 import io.nxbft.enclave.TrustedEnclave;
+import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.sim.client.Gateway;
@@ -249,10 +254,28 @@ final class Host implements Network.Endpoint<Message> {
         return effects;
     }
 
+    // Others count such a vertex as a vote, whoever its author takes for the pilot.
+    private void checkDurable(Message message) {
+        EpochRecord epoch =
+                message instanceof SignedVertex vertex ? cluster.referee().record(vertex.epoch()) : null;
+        if (epoch != null && message instanceof SignedVertex vertex) {
+            boolean counts = epoch.charter().rules().ordering() == Rules.Ordering.PILOT
+                    ? !vertex.header().has(Header.UNSYNCED)
+                    : Wave.isLastRound(vertex.header().round());
+            Violation.unless(
+                    !counts || replica.disk().hasSynced(vertex),
+                    () -> "durability: " + replica + " released a vote that is not on its disk: "
+                            + Transcript.of(vertex));
+        }
+    }
+
     private void perform(Effect effect) {
         if (effect instanceof Effect.Send send) {
             answer(send.peer(), send.message());
         } else if (effect instanceof Effect.Broadcast broadcast) {
+            if (cluster.referee().watchesVotes()) {
+                checkDurable(broadcast.message());
+            }
             peers.forEach(peer -> send(peer, broadcast.message()));
         } else if (effect instanceof Effect.Disk write) {
             storage.submit(write);

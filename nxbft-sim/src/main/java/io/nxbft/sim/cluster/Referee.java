@@ -40,6 +40,7 @@ public final class Referee {
     private long maxJumpMillis;
     private boolean timely;
     private boolean boundsWork;
+    private boolean watchesVotes;
     private long activeAtMillis;
     private String lastActive = "";
 
@@ -66,6 +67,20 @@ public final class Referee {
     /** From now on, no hostile peer may cause a correct member more than its {@link Burden}. */
     public void boundWork() {
         boundsWork = true;
+    }
+
+    /** From now on, a vote must be on its author's disk when it leaves, whether or not the power then fails. */
+    public void watchVotes() {
+        watchesVotes = true;
+    }
+
+    boolean watchesVotes() {
+        return watchesVotes;
+    }
+
+    @Nullable
+    EpochRecord record(long number) {
+        return records.get(number);
     }
 
     boolean boundsWork() {

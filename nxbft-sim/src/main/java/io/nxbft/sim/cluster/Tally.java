@@ -27,6 +27,14 @@ public final class Tally implements StateMachine {
         return command;
     }
 
+    /** Some are so large that a few fill a vertex, a member's window in the DAG, or its room for admission. */
+    public static byte[] bulkyCommand(RandomGenerator random) {
+        byte[] command = command(random);
+        return random.nextInt(4) > 0
+                ? command
+                : Arrays.copyOf(command, StateMachine.MAX_BYTES / 4 - random.nextInt(100_000));
+    }
+
     @Override
     public byte[] execute(ByteBuffer command, Context context) {
         byte kind = command.get(0);

@@ -29,6 +29,7 @@ public final class Accidents {
         POWER_CUT,
         AIMED_CRASH,
         FULL_DISK,
+        MICROCODE_UPDATE,
         DAMAGE;
 
         public boolean kills() {
@@ -79,6 +80,7 @@ public final class Accidents {
                     victim.setDiskFull(full && !sparesQuorum);
                     victim.start();
                 });
+            case MICROCODE_UPDATE -> breakSeals();
             case DAMAGE -> damage(victim);
         }
     }
@@ -173,6 +175,18 @@ public final class Accidents {
                 victim.kill();
             }
             after(dice.skewed(1, 3000), victim::start);
+        }
+    }
+
+    // The seed outlives its seals only through shares, which are dealt anew some time after each change of charter.
+    private void breakSeals() {
+        crash(cluster.replicas());
+        if (!sparesQuorum
+                && cluster.newestEpoch() > 0
+                && cluster.charter().rules().protocol() > 1
+                && cluster.charter().revision() == 0) {
+            cluster.scheduler().trace(() -> "no sealed seed opens any more");
+            cluster.replicas().forEach(replica -> replica.disk().breakSeals());
         }
     }
 

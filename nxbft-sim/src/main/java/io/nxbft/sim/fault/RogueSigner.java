@@ -26,6 +26,7 @@ public final class RogueSigner implements Conduct {
     private final Replica replica;
     private final Dice dice;
     private @Nullable SignedVertex last;
+    private boolean hasFlooded;
 
     public RogueSigner(Cluster cluster, Replica replica) {
         this.cluster = cluster;
@@ -45,7 +46,10 @@ public final class RogueSigner implements Conduct {
     @Override
     public void tick() {
         if (last != null && replica.isActive() && dice.chance(0.1)) {
-            strike(dice.chance(0.05));
+            // Hashing a flood is slow, and one shows all that there is to see.
+            boolean flood = !hasFlooded && dice.chance(0.05);
+            hasFlooded |= flood;
+            strike(flood);
         }
     }
 

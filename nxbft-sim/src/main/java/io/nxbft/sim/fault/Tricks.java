@@ -42,6 +42,7 @@ public final class Tricks {
         }
         if (!released) {
             choices.add(new JunkRejoiner(cluster, replica));
+            choices.add(new ShareForger(cluster, dice.pick(List.of(ShareForger.Lie.values()))));
             for (Inventor.Goal goal : Inventor.Goal.values()) {
                 choices.add(new Inventor(cluster, replica, goal, outlet));
             }
