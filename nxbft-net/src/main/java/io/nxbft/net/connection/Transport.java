@@ -5,13 +5,10 @@ import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
-import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -21,15 +18,17 @@ import io.nxbft.net.config.Failures;
 public final class Transport {
     public static final boolean NATIVE_ALLOWED = Boolean.parseBoolean(System.getProperty("nxbft.native", "true"));
 
-    private static final boolean EPOLL = NATIVE_ALLOWED && Epoll.isAvailable();
+    private static final boolean EPOLL = NATIVE_ALLOWED && hasEpoll();
 
     private Transport() {}
 
+    // Netty 4.2 deprecates these groups, but what replaces them is not in 4.1, which an application may have chosen.
+    @SuppressWarnings("deprecation")
     public static EventLoopGroup newGroup(String name, int threads) {
-        return new MultiThreadIoEventLoopGroup(
-                threads,
-                new DefaultThreadFactory(name, true),
-                EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+        DefaultThreadFactory factory = new DefaultThreadFactory(name, true);
+        return EPOLL
+                ? new io.netty.channel.epoll.EpollEventLoopGroup(threads, factory)
+                : new io.netty.channel.nio.NioEventLoopGroup(threads, factory);
     }
 
     public static Class<? extends Channel> channel() {
@@ -51,5 +50,25 @@ public final class Transport {
     /** What went wrong, in our words. */
     public static String describe(Throwable failure) {
         return Failures.describe(failure);
+    }
+
+    // An application that names only some of Netty's jars can end up with epoll from one line and the rest from the
+    // other.
+    private static boolean hasEpoll() {
+        try {
+            return hasClass("io.netty.channel.IoHandler") == hasClass("io.netty.channel.epoll.EpollIoHandler")
+                    && Epoll.isAvailable();
+        } catch (LinkageError e) {
+            return false;
+        }
+    }
+
+    private static boolean hasClass(String name) {
+        try {
+            Class.forName(name, false, Transport.class.getClassLoader());
+            return true;
+        } catch (ClassNotFoundException e) {
+            return false;
+        }
     }
 }
