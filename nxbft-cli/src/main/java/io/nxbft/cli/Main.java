@@ -4,6 +4,7 @@ import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.NxbftException;
 import io.nxbft.client.InvalidReceiptException;
 import io.nxbft.internal.codec.MalformedException;
+import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.net.config.Failures;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.backup.Audit;
@@ -19,11 +20,6 @@ import picocli.CommandLine.Command;
 
 /** The entry point. */
 @Command(
-        name = "nxbft",
-        description = "Leaderless, asynchronous state machine replication for federations.",
-        mixinStandardHelpOptions = true,
-        versionProvider = Main.Version.class,
-        scope = CommandLine.ScopeType.INHERIT,
         subcommands = {
             DemoCommand.class,
             DevCommand.class,
@@ -50,7 +46,7 @@ import picocli.CommandLine.Command;
             AuditCommand.class,
             AttestationCommand.class,
         })
-public final class Main {
+public final class Main extends RootCommand {
     Main() {}
 
     public static void main(String[] arguments) {
@@ -59,10 +55,14 @@ public final class Main {
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
         if (arguments.length > 0 && arguments[0].equals("replica")) {
             LogQueue.install();
+            // Unpacking and testing the native signatures takes as long as all else before they are needed.
+            Thread loader = new Thread(SigningKey::isNative, "nxbft-loader");
+            loader.setDaemon(true);
+            loader.start();
         }
         int status = CommandLine.ExitCode.SOFTWARE;
         try {
-            status = run(new Main(), arguments);
+            status = execute(arguments);
         } catch (Error e) {
             // Threads that were started meanwhile would keep a process alive that serves nobody.
             System.err.println("nxbft: " + e);
@@ -71,10 +71,24 @@ public final class Main {
         System.exit(status);
     }
 
+    /** Runs a command line of {@code nxbft}. Only the command that it names is set up, since all together take long. */
+    public static int execute(String... arguments) {
+        for (Class<?> command : Main.class.getAnnotation(Command.class).subcommands()) {
+            if (arguments.length > 0
+                    && command.getAnnotation(Command.class).name().equals(arguments[0])) {
+                return execute(new CommandLine(new RootCommand()).addSubcommand(command), arguments);
+            }
+        }
+        return run(new Main(), arguments);
+    }
+
     /** Runs a command. The status is 0 if it is done, 1 if it failed, and 2 for wrong usage or configuration. */
     public static int run(Object command, String... arguments) {
-        return new CommandLine(command)
-                .setCaseInsensitiveEnumValuesAllowed(true)
+        return execute(new CommandLine(command), arguments);
+    }
+
+    private static int execute(CommandLine commands, String... arguments) {
+        return commands.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((wrong, unused) -> {
                     String name = wrong.getCommandLine().getCommandSpec().qualifiedName();

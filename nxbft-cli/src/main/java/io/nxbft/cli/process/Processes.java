@@ -14,6 +14,7 @@ import io.nxbft.server.config.ReplicaConfig;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.lang.management.ManagementFactory;
 import java.net.Proxy;
 import java.net.URI;
 import java.net.URLConnection;
@@ -79,6 +80,10 @@ public final class Processes implements AutoCloseable {
         if (Stream.concat(options.stream(), inherited).noneMatch(COLLECTOR.asPredicate())) {
             command.add("-XX:+UseParallelGC");
         }
+        // The class path is the same, so the archive of classes fits.
+        ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+                .filter(option -> option.startsWith("-XX:SharedArchiveFile="))
+                .forEach(command::add);
         command.addAll(options);
         command.addAll(List.of("-cp", System.getProperty("java.class.path")));
         return command;

@@ -95,7 +95,8 @@ final class NativeEd25519 implements FastEd25519 {
     }
 
     private static @Nullable Provider load() {
-        if (!Boolean.parseBoolean(System.getProperty("nxbft.native", "true"))) {
+        if (!Boolean.parseBoolean(
+                System.getProperty("nxbft.native.signatures", System.getProperty("nxbft.native", "true")))) {
             return null;
         }
         try {
