@@ -97,6 +97,14 @@ public abstract class ManagedService<C, R> implements Service {
      */
     public void migrate(String from, Transaction tx) {}
 
+    /**
+     * Reports the application's own metrics, under the rules of {@link StateMachine#reportMetrics}. By default there are none.
+     *
+     * @param metrics valid until this call returns
+     * @param tx the state, read-only
+     */
+    public void reportMetrics(MetricSink metrics, Transaction tx) {}
+
     /** {@return the state machine that runs this application's earliest versions; by default there is none} */
     public Optional<Predecessor<?>> predecessor() {
         return Optional.empty();

@@ -48,7 +48,7 @@ public final class Table<K, V> implements Declaration {
      * @param <V> the type of the values
      * @param name its {@linkplain Declaration#name name}
      * @param keys the class of the keys
-     * @param values the codec, which must not change an array once it has returned it
+     * @param values the codec
      * @return the table
      */
     public static <K, V> Table<K, V> of(String name, Class<K> keys, Codec<V> values) {

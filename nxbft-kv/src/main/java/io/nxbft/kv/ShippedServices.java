@@ -8,6 +8,6 @@ import java.util.List;
 public final class ShippedServices implements BuiltInServices {
     @Override
     public List<Service> services() {
-        return List.of(KeyValueStore.SERVICE, NoOp.SERVICE);
+        return List.of(new KeyValueService(), NoOp.SERVICE);
     }
 }

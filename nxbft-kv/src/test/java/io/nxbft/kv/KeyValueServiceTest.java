@@ -1,26 +1,16 @@
 package io.nxbft.kv;
 
-import org.junit.jupiter.params.provider.ValueSource;
-import io.nxbft.internal.kv.KvRequest;
-import java.util.List;
-import java.util.Random;
-import java.time.Instant;
-import java.nio.ByteBuffer;
-import org.junit.jupiter.api.Test;
-import io.nxbft.api.StateMachine;
-import io.nxbft.api.Codec;
-import java.util.Set;
-import io.nxbft.internal.kv.KvCommand;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.nxbft.api.Principal;
-import io.nxbft.internal.kv.KvAnswer;
-import io.nxbft.internal.state.ManagedState;
-import java.util.Arrays;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.nxbft.api.Codec;
 import io.nxbft.api.Context;
+import io.nxbft.api.Principal;
 import io.nxbft.api.Snapshot;
+import io.nxbft.api.StateMachine;
+import io.nxbft.internal.kv.KvAnswer;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.internal.kv.KvRequest.Access;
 import io.nxbft.internal.kv.KvRequest.Condition;
 import io.nxbft.internal.kv.KvRequest.Delete;
@@ -31,8 +21,19 @@ import io.nxbft.internal.kv.KvRequest.Restrict;
 import io.nxbft.internal.kv.KvRequest.Step;
 import io.nxbft.internal.kv.KvRequest.Transact;
 import io.nxbft.internal.kv.KvRequest.Unrestrict;
+import io.nxbft.internal.state.ManagedState;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class KeyValueServiceTest {
     private record At(Principal principal, long position, Instant time, String version) implements Context {}
@@ -73,10 +74,13 @@ class KeyValueServiceTest {
     void aTransactionTakesAllStepsOrNone() {
         transact(ANN, put("b", 0));
         List<Step> steps = List.of(put("a", 0), new Delete("b"), new Get("a"), new Get("b"));
-        assertThat(send(ANN, new Transact(List.of(new Condition("a", 0), new Condition("b", 7)), steps))).isEqualTo(new KvAnswer.Unmet("b", 1));
+        assertThat(send(ANN, new Transact(List.of(new Condition("a", 0), new Condition("b", 7)), steps)))
+                .isEqualTo(new KvAnswer.Unmet("b", 1));
         assertThat(keys(ANN, "")).containsExactly("b");
         KvAnswer done = send(ANN, new Transact(List.of(new Condition("a", 0), new Condition("b", 1)), steps));
-        assertThat(((KvAnswer.Done) done).items()).extracting(KvAnswer.Item::version).containsExactly(4L, 1L, 4L, 0L);
+        assertThat(((KvAnswer.Done) done).items())
+                .extracting(KvAnswer.Item::version)
+                .containsExactly(4L, 1L, 4L, 0L);
         assertThat(keys(ANN, "")).containsExactly("a");
     }
 
@@ -102,12 +106,17 @@ class KeyValueServiceTest {
         assertThat(keys(BOB, "")).containsExactly("a", "n/open/1", "o");
         assertThat(keys(ANN, "n/")).hasSize(3);
 
-        assertThatThrownBy(() -> transact(BOB, new Get("n/1"))).hasMessage("permission denied: south/bob may not read 'n/1'");
-        assertThatThrownBy(() -> send(BOB, new Transact(List.of(new Condition("n/1", 0)), List.of()))).hasMessageContaining("may not read");
-        assertThatThrownBy(() -> transact(BOB, new Delete("a"), new Delete("n/open/1"))).hasMessageContaining("may not write");
-        assertThatThrownBy(() -> execute(BOB, KvCommand.add(Codec.TEXT.encode("n/2"), KvCommand.ALWAYS, 1))).hasMessageContaining("may not write");
+        assertThatThrownBy(() -> transact(BOB, new Get("n/1")))
+                .hasMessage("permission denied: south/bob may not read 'n/1'");
+        assertThatThrownBy(() -> send(BOB, new Transact(List.of(new Condition("n/1", 0)), List.of())))
+                .hasMessageContaining("may not read");
+        assertThatThrownBy(() -> transact(BOB, new Delete("a"), new Delete("n/open/1")))
+                .hasMessageContaining("may not write");
+        assertThatThrownBy(() -> execute(BOB, KvCommand.add(Codec.TEXT.encode("n/2"), KvCommand.ALWAYS, 1)))
+                .hasMessageContaining("may not write");
         Access bobs = new Access(Set.of(), Set.of(), Set.of("south/bob"));
-        assertThatThrownBy(() -> send(BOB, new Restrict("n/1", bobs))).hasMessageContaining("may not set the permissions");
+        assertThatThrownBy(() -> send(BOB, new Restrict("n/1", bobs)))
+                .hasMessageContaining("may not set the permissions");
         assertThatThrownBy(() -> send(BOB, new Unrestrict("n/"))).hasMessageContaining("may not set the permissions");
 
         send(BOB, new Restrict("", bobs));
@@ -120,7 +129,8 @@ class KeyValueServiceTest {
     @Test
     void theLargestValueFitsEveryRequestAndAPage() {
         String key = "k".repeat(KvCommand.MAX_KEY_BYTES);
-        KvRequest largest = new Transact(List.of(new Condition(key, 0)), List.of(new Put(key, new byte[KvCommand.MAX_VALUE_BYTES], 1000)));
+        KvRequest largest = new Transact(
+                List.of(new Condition(key, 0)), List.of(new Put(key, new byte[KvCommand.MAX_VALUE_BYTES], 1000)));
         assertThat(KvRequest.CODEC.encode(largest).length).isLessThanOrEqualTo(StateMachine.MAX_BYTES);
         send(ANN, largest);
         transact(ANN, put("z", 0));
@@ -138,9 +148,15 @@ class KeyValueServiceTest {
             case 0 -> KvCommand.encode(KvCommand.Op.GET, condition, key, new byte[0]);
             case 1 -> KvCommand.encode(KvCommand.Op.DELETE, condition, key, new byte[0]);
             case 2 -> KvCommand.add(key, condition, random.nextInt(9) - 2);
-            case 3 -> KvCommand.list(Arrays.copyOf(key, random.nextInt(3)), Arrays.copyOf(key, random.nextInt(3)), 1 + random.nextInt(9));
+            case 3 ->
+                KvCommand.list(
+                        Arrays.copyOf(key, random.nextInt(3)),
+                        Arrays.copyOf(key, random.nextInt(3)),
+                        1 + random.nextInt(9));
             case 4 -> new byte[random.nextInt(3)];
-            default -> KvCommand.encode(KvCommand.Op.PUT, condition, key, Codec.TEXT.encode(values.get(random.nextInt(values.size()))));
+            default ->
+                KvCommand.encode(
+                        KvCommand.Op.PUT, condition, key, Codec.TEXT.encode(values.get(random.nextInt(values.size()))));
         };
     }
 
@@ -157,7 +173,8 @@ class KeyValueServiceTest {
     }
 
     private List<String> keys(Principal caller, String prefix) {
-        return ((KvAnswer.Entries) send(caller, new ListEntries(prefix, "", 100))).items().stream().map(KvAnswer.Item::key).toList();
+        return ((KvAnswer.Entries) send(caller, new ListEntries(prefix, "", 100)))
+                .items().stream().map(KvAnswer.Item::key).toList();
     }
 
     private void transact(Principal caller, Step... steps) {

@@ -52,7 +52,18 @@ final class Former<M extends StateMachine> {
     void forget() {
         if (hasRun) {
             hasRun = false;
+            close();
             machine = predecessor.machines().get();
+        }
+    }
+
+    void close() {
+        try {
+            if (machine instanceof AutoCloseable holder) {
+                holder.close();
+            }
+        } catch (Exception e) {
+            throw new IllegalStateException("the predecessor's machine did not close", e);
         }
     }
 }

@@ -3,6 +3,7 @@ package io.nxbft.state;
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Context;
 import io.nxbft.api.ManagedService;
+import io.nxbft.api.MetricSink;
 import io.nxbft.api.StateMachine;
 import io.nxbft.api.Timer;
 import io.nxbft.api.Transaction;
@@ -73,7 +74,18 @@ final class Handlers<C, R> {
         OpenTransaction tx =
                 new OpenTransaction(state, schema, context, context.principal(), OpenTransaction.Kind.READ_ONLY);
         try {
-            return new EventReader<>(topic, query, tx).read(state.topic(query.topic()));
+            return new EventReader<>(topic, query, tx)
+                    .read(state.topic(topic.topic().name()));
+        } finally {
+            tx.end();
+        }
+    }
+
+    void reportMetrics(MetricSink metrics, Context context) {
+        OpenTransaction tx =
+                new OpenTransaction(state, schema, context, Transaction.FEDERATION, OpenTransaction.Kind.READ_ONLY);
+        try {
+            service.reportMetrics(metrics, tx);
         } finally {
             tx.end();
         }

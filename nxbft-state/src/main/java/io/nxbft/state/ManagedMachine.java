@@ -4,6 +4,7 @@ import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.Context;
 import io.nxbft.api.ManagedService;
+import io.nxbft.api.MetricSink;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Snapshot;
 import io.nxbft.api.StateMachine;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * A {@link ManagedService} as a state machine. While a version of its {@link Predecessor} is in force, it passes
  * everything on to that machine, whose replies and snapshots so stay as they were.
  */
-public final class ManagedMachine<C, R> implements StateMachine, ManagedState, LooksAhead {
+public final class ManagedMachine<C, R> implements StateMachine, ManagedState, LooksAhead, AutoCloseable {
     private final ManagedService<C, R> service;
     private final Map<String, Schema<C, R>> schemas = new TreeMap<>();
     private final @Nullable Former<?> former;
@@ -46,11 +47,11 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     private BiConsumer<String, Exception> timerFailures = (timer, failure) -> {};
     private long quotaBytes = Long.MAX_VALUE;
 
+    private @Nullable Context latest;
     private long replacements;
     private @Nullable String entered;
 
-    /** The version in force, as far as the threads that check commands know. */
-    private volatile @Nullable String inForce;
+    private volatile Supplier<String> expected = () -> "";
 
     /** {@link ManagedService#create} calls this by name. */
     public ManagedMachine(ManagedService<C, R> service) {
@@ -72,6 +73,11 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     /** Hears the name of each timer whose action throws. */
     public void onTimerFailure(BiConsumer<String, Exception> listener) {
         timerFailures = listener;
+    }
+
+    /** Tells checks which version new commands will run in. Without that, they pass what any version takes. */
+    public void expect(Supplier<String> version) {
+        expected = version;
     }
 
     /** Goes on from the rows that the store holds. */
@@ -99,7 +105,13 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     }
 
     @Override
+    public boolean mayMigrateTo(String version) {
+        return !version.equals(entered);
+    }
+
+    @Override
     public void beginCommit(Context context, long quota) {
+        latest = context;
         quotaBytes = quota;
         restored = null;
         Handlers<C, R> managed = enter(context);
@@ -161,8 +173,8 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
 
     @Override
     public void check(ByteBuffer command, Principal principal) {
-        String known = inForce;
-        if (known != null) {
+        String known = expected.get();
+        if (schemas.containsKey(known) || (former != null && former.runs(known))) {
             check(known, command, principal);
             return;
         }
@@ -176,6 +188,22 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
             }
         }
         throw Objects.requireNonNull(refusal);
+    }
+
+    @Override
+    public void reportMetrics(MetricSink metrics) {
+        if (latest != null && isPlain(latest)) {
+            plain().reportMetrics(metrics);
+        } else if (latest != null) {
+            readers(latest).reportMetrics(metrics, latest);
+        }
+    }
+
+    @Override
+    public void close() {
+        if (former != null) {
+            former.close();
+        }
     }
 
     @Override
@@ -217,7 +245,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
         state = new State(rows);
         handlers = null;
         entered = null;
-        inForce = state.version();
+
         if (former != null) {
             former.forget();
         }
@@ -272,7 +300,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
             former.markRun();
         }
         entered = version;
-        inForce = isManaged() ? state.version() : version;
+
         return handlers;
     }
 

@@ -103,8 +103,11 @@ final class Schema<C, R> {
                 .findFirst();
     }
 
+    /** An only topic needs no name. */
     TopicFormat<?> topic(String name) {
-        TopicFormat<?> topic = topics.get(name);
+        TopicFormat<?> topic = name.isEmpty() && topics.size() == 1
+                ? topics.values().iterator().next()
+                : topics.get(name);
         if (topic == null) {
             throw new CommandFailedException(
                     "there is no topic '" + name + "'; the application has " + topics.keySet());

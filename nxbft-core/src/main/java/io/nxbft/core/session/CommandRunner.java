@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Feeds commands to the application, and turns whatever it does into the same reply on every replica. */
@@ -70,9 +71,10 @@ final class CommandRunner implements Context {
         ByteBuffer frame = ByteBuffer.wrap(request.frame()).asReadOnlyBuffer();
         Decoder commands = request.commands();
         Decoder ahead = request.commands();
+        boolean looks = looking != null && looking.wantsToLookAhead();
         // A batch of small reads could otherwise ask for gigabytes of results.
         while (commands.remaining() > 0 && results.size() <= Reply.FULL_BYTES) {
-            if (looking != null && ahead.position() == commands.position()) {
+            if (looks && looking != null && ahead.position() == commands.position()) {
                 lookAhead(looking, next(ahead, frame));
             }
             int length = commands.varint();
@@ -99,6 +101,16 @@ final class CommandRunner implements Context {
         principal = caller;
         results.clear();
         query(input);
+        return new Reply(0, Outcome.EXECUTED, position, results.toBytes());
+    }
+
+    /** Lets the host read the application's state in a way of its own, as if for a query. Its result has no limit here. */
+    Reply inspect(Principal caller, Function<Context, byte[]> reader) {
+        principal = caller;
+        results.clear();
+        supervisor.entering(Supervisor.Call.QUERY, position, principal);
+        supervisor.left(
+                call((unused, context) -> reader.apply(context), ByteBuffer.allocate(0), false, Integer.MAX_VALUE));
         return new Reply(0, Outcome.EXECUTED, position, results.toBytes());
     }
 
@@ -150,10 +162,15 @@ final class CommandRunner implements Context {
     /** Adds the call's result, and returns what went wrong if the application did not mean that. */
     private @Nullable Throwable call(
             BiFunction<ByteBuffer, Context, byte[]> function, ByteBuffer input, boolean replicated) {
+        return call(function, input, replicated, StateMachine.MAX_BYTES);
+    }
+
+    private @Nullable Throwable call(
+            BiFunction<ByteBuffer, Context, byte[]> function, ByteBuffer input, boolean replicated, int maxBytes) {
         int before = results.size();
         try {
             byte[] result = function.apply(input, this);
-            if (result == null || result.length > StateMachine.MAX_BYTES) {
+            if (result == null || result.length > maxBytes) {
                 fail(BAD_RESULT);
                 return new IllegalStateException(BAD_RESULT);
             }

@@ -1,5 +1,6 @@
 package io.nxbft.core.session;
 
+import io.nxbft.api.Context;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Snapshot;
 import io.nxbft.api.StateMachine;
@@ -14,16 +15,19 @@ import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.Statement;
+import io.nxbft.internal.state.ManagedState;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out commits: requests pass the session table, run in the application, and are answered. */
@@ -35,6 +39,13 @@ public final class Executor {
 
     // Keeps the writing of snapshots to a third of all writing, however large the state.
     private static final int LOG_PER_SNAPSHOT = 2;
+
+    // A snapshot of managed state is read and not written, and a long log would outweigh the state on disk.
+    private static final int MANAGED_STATE_PER_LOG = 4;
+
+    // A restart replays what came after the last save.
+    private static final long MAX_UNSAVED_BYTES = 128 << 20;
+    private static final long MAX_UNSAVED_IDLE_BYTES = 1 << 20;
 
     /** What the executor needs of its host. All calls come on the executor's thread, and may block it. */
     public interface Host {
@@ -49,6 +60,11 @@ public final class Executor {
          * still being written, it waits until the answer is certain, so every replica gets the same one.
          */
         boolean lastSnapshotExceeds(long bytes);
+
+        /** Waits until a snapshot of managed state can be taken, which an earlier one need not rule out. False if the host stops. */
+        default boolean awaitRoomForSnapshot() {
+            return !lastSnapshotExceeds(Long.MAX_VALUE);
+        }
 
         /** Writes and then closes the state in the background, and reports {@link Event.SnapshotWritten}. */
         void write(EpochRecord epoch, Snapshot state);
@@ -82,8 +98,15 @@ public final class Executor {
     private long epoch;
     private long logBytes;
 
+    private final @Nullable ManagedState managed;
+    private @Nullable EpochRecord record;
+    private @Nullable HeadStart headStart;
+    private boolean withinEpoch;
+    private long unsavedBytes;
+
     public Executor(StateMachine machine, Host host) {
         this.machine = machine;
+        this.managed = machine instanceof ManagedState it ? it : null;
         this.supervisor = host.supervisor();
         this.host = host;
         this.runner = new CommandRunner(machine, supervisor);
@@ -103,6 +126,16 @@ public final class Executor {
         return history;
     }
 
+    /** The application's version in the last commit, or empty before the first. */
+    public String version() {
+        return runner.version();
+    }
+
+    /** Whether the state that it resumed from includes a commit that is about to be offered. */
+    public boolean hasRun(Commit commit) {
+        return headStart != null && headStart.includes(commit);
+    }
+
     public int sessionCount() {
         return sessions.count();
     }
@@ -117,12 +150,18 @@ public final class Executor {
     }
 
     public void execute(Commit commit) {
+        if (headStart != null && headStart.covers(commit)) {
+            return;
+        }
+        headStart = null;
         if (commit.epoch().number() != epoch) {
             begin(commit.epoch());
         }
         sessions.expire(commit.timeMillis());
         governance.beginCommit();
         runner.enter(commit.epoch(), commit.timeMillis());
+        beginCommit(commit.epoch().charter());
+        long logBefore = logBytes;
         for (Commit.Entry entry : commit.entries()) {
             logBytes += VERTEX_WEIGHT_BYTES + entry.vertex().requestBytes();
             if (entry.vertex().requestBytes() > 0) {
@@ -130,6 +169,59 @@ public final class Executor {
             }
         }
         history = commit.history();
+        withinEpoch = true;
+        unsavedBytes += logBytes - logBefore;
+        saveIfWorthwhile(false);
+    }
+
+    /** Saves managed state if much has changed, or at rest if anything much is left to replay. Call it between commits. */
+    public void saveIfWorthwhile(boolean atRest) {
+        if (managed != null
+                && (managed.needsSave() || unsavedBytes >= (atRest ? MAX_UNSAVED_IDLE_BYTES : MAX_UNSAVED_BYTES))) {
+            save();
+        }
+    }
+
+    /** Has managed state stored together with all else that the executor holds. Call it between commits. */
+    public void save() {
+        if (managed != null && record != null) {
+            SavePoint point = new SavePoint(record, withinEpoch, position(), timeMillis(), logBytes);
+            managed.save(() -> {
+                Snapshot own = captureOwn();
+                return out -> {
+                    point.writeTo(out);
+                    own.writeTo(out);
+                };
+            });
+            unsavedBytes = 0;
+        }
+    }
+
+    /** Goes on from what {@link #save} stored after the point. The host has had the machine resume its rows. */
+    public void resume(SavePoint point, InputStream in) throws IOException {
+        restoreOwn(point.epoch(), in);
+        runner.enter(point.epoch(), point.timeMillis());
+        epoch = point.epoch().number();
+        withinEpoch = point.withinEpoch();
+        logBytes = point.logBytes();
+        headStart = new HeadStart(point, history, host);
+    }
+
+    /** Lets the host read the application's state in a caller's name, as it is. */
+    public Reply inspect(Principal principal, Function<Context, byte[]> reader) {
+        runner.setSource(Source.LOCAL);
+        return runner.inspect(principal, reader);
+    }
+
+    private void beginCommit(Charter charter) {
+        if (managed != null) {
+            supervisor.entering(
+                    managed.mayMigrateTo(runner.version()) ? Supervisor.Call.MIGRATE : Supervisor.Call.TIMER,
+                    position(),
+                    null);
+            managed.beginCommit(runner, charter.limits().get(Limit.STATE_BYTES));
+            supervisor.left(null);
+        }
     }
 
     /** Answers a local read from the state as it is, which may be behind. The reply has that state's position. */
@@ -211,13 +303,26 @@ public final class Executor {
         logBytes += leastBytes / MAX_EPOCHS_PER_SNAPSHOT;
         if (epoch != 0 && isSnapshotDue(next, leastBytes)) {
             logBytes = 0;
+            // So a checkpoint holds all that is needed to go on from it.
+            save();
             host.write(next, capture());
         }
         epoch = next.number();
         host.executing(next);
     }
 
+    // A middling state would be read over and over, so it gets up to twice the least log.
+    private static long managedLogBytes(long stateBytes, long leastBytes) {
+        long middling = Math.min(MANAGED_STATE_PER_LOG * stateBytes, 2 * leastBytes);
+        return Math.max(Math.max(leastBytes, middling), stateBytes / MANAGED_STATE_PER_LOG);
+    }
+
     private boolean isSnapshotDue(EpochRecord next, long leastBytes) {
+        if (managed != null && managed.isManaged()) {
+            return (EpochNotes.of(next).snapshotRequested()
+                            || logBytes >= managedLogBytes(managed.sizeBytes(), leastBytes))
+                    && host.awaitRoomForSnapshot();
+        }
         // No snapshot is that large, so this only waits until the last one is written.
         return EpochNotes.of(next).snapshotRequested()
                 ? !host.lastSnapshotExceeds(Long.MAX_VALUE)
@@ -225,6 +330,8 @@ public final class Executor {
     }
 
     private void enter(EpochRecord next) {
+        record = next;
+        withinEpoch = false;
         governance.begin(next.charter());
         sessions = sessions.under(next.charter().rules());
         provenance = new Provenance(next);
@@ -253,21 +360,14 @@ public final class Executor {
 
     /** The state as it is now. No earlier capture may still be open. */
     public Snapshot capture() {
-        byte[] head = new Encoder()
-                .u8(sessions.format())
-                .i64(position())
-                .put(history)
-                .put(governance)
-                .toBytes();
-        Snapshot image = sessions.capture();
+        Snapshot own = captureOwn();
         supervisor.entering(Supervisor.Call.SNAPSHOT, position(), null);
         Snapshot application = machine.snapshot();
         supervisor.left(null);
         return new Snapshot() {
             @Override
             public void writeTo(OutputStream out) throws IOException {
-                Sections.write(out, section -> section.raw(head));
-                image.writeTo(out);
+                own.writeTo(out);
                 application.writeTo(out);
             }
 
@@ -278,8 +378,33 @@ public final class Executor {
         };
     }
 
+    private Snapshot captureOwn() {
+        byte[] head = new Encoder()
+                .u8(sessions.format())
+                .i64(position())
+                .put(history)
+                .put(governance)
+                .toBytes();
+        Snapshot image = sessions.capture();
+        return out -> {
+            Sections.write(out, section -> section.raw(head));
+            image.writeTo(out);
+        };
+    }
+
     /** Replaces all state by a snapshot's. The host has checked it, and has let any earlier capture close. */
     public void restore(EpochRecord snapshotEpoch, InputStream in) throws IOException {
+        restoreOwn(snapshotEpoch, in);
+        supervisor.entering(Supervisor.Call.RESTORE, position(), null);
+        machine.restore(in);
+        supervisor.left(null);
+        runner.enter(snapshotEpoch, snapshotEpoch.parent().timeMillis());
+        epoch = snapshotEpoch.number();
+        logBytes = 0;
+        headStart = null;
+    }
+
+    private void restoreOwn(EpochRecord savedIn, InputStream in) throws IOException {
         int format = Sections.read(in, Governance.MAX_BYTES, head -> {
             int version = head.versionUpTo("the snapshot", Sessions.NEWEST_FORMAT);
             runner.setPosition(head.i64());
@@ -288,12 +413,6 @@ public final class Executor {
             return version;
         });
         sessions = Sessions.read(format, in);
-        enter(snapshotEpoch);
-        supervisor.entering(Supervisor.Call.RESTORE, position(), null);
-        machine.restore(in);
-        supervisor.left(null);
-        runner.enter(snapshotEpoch, snapshotEpoch.parent().timeMillis());
-        epoch = snapshotEpoch.number();
-        logBytes = 0;
+        enter(savedIn);
     }
 }

@@ -18,7 +18,9 @@ public interface Supervisor {
         CHECK,
         SNAPSHOT,
         RESTORE,
-        METRICS;
+        METRICS,
+        TIMER,
+        MIGRATE;
 
         @Override
         public String toString() {

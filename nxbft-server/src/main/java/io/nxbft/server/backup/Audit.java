@@ -117,7 +117,7 @@ public final class Audit {
             throw new Finding(file, "its certificate does not hold");
         }
         int intact = SnapshotFiles.intactChunks(file, manifest);
-        if (intact < manifest.chunks().size() || Files.size(file) != manifest.sizeBytes()) {
+        if (intact < manifest.chunks().size() || SnapshotFiles.size(file) != manifest.sizeBytes()) {
             throw new Finding(
                     file,
                     "from byte " + (long) intact * manifest.chunkBytes() + " on it is not the certified snapshot");

@@ -16,6 +16,8 @@ import io.nxbft.server.disk.Blobs;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.Logs;
 import io.nxbft.server.disk.SnapshotFiles;
+import io.nxbft.server.disk.SnapshotReader;
+import io.nxbft.state.store.DamagedStoreException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -85,6 +87,7 @@ public final class Backup {
     private static boolean copy(Path from, Path to) throws IOException {
         LocalFederation.delete(to);
         Map<Path, FileChannel> opened = new LinkedHashMap<>();
+        Map<Path, SnapshotReader> checkpoints = new LinkedHashMap<>();
         try (DataFolder copy = DataFolder.open(to)) {
             Map<String, byte[]> blobs = Blobs.readAll(from.resolve(DataFolder.STATE), damaged -> {
                 throw new Audit.Finding(damaged, "its checksum does not match");
@@ -93,6 +96,10 @@ public final class Backup {
             blobs.remove(OwnData.OWNER_BLOB);
             blobs.keySet().removeIf(name -> name.startsWith(OpenCoins.BLOB));
             for (Path file : largeFiles(from, blobs)) {
+                if (Files.isDirectory(file)) {
+                    checkpoints.put(to.resolve(from.relativize(file)), SnapshotReader.open(file));
+                    continue;
+                }
                 FileChannel channel = FileChannel.open(file);
                 opened.put(to.resolve(from.relativize(file)), channel);
                 if (channel.tryLock(0, Long.MAX_VALUE, true) == null || !Files.exists(file)) {
@@ -102,13 +109,19 @@ public final class Backup {
             for (Map.Entry<Path, FileChannel> file : opened.entrySet()) {
                 copy(file.getValue(), file.getKey());
             }
+            for (Map.Entry<Path, SnapshotReader> checkpoint : checkpoints.entrySet()) {
+                checkpoint.getValue().copyTo(checkpoint.getKey());
+            }
             copy.fill(blobs);
             return true;
-        } catch (NoSuchFileException | OverlappingFileLockException e) {
+        } catch (NoSuchFileException | DamagedStoreException | OverlappingFileLockException e) {
             return false;
         } finally {
             for (FileChannel channel : opened.values()) {
                 channel.close();
+            }
+            for (SnapshotReader checkpoint : checkpoints.values()) {
+                checkpoint.close();
             }
         }
     }

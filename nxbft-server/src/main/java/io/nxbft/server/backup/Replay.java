@@ -3,6 +3,7 @@ package io.nxbft.server.backup;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Service;
 import io.nxbft.api.Snapshot;
+import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Commit;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Header;
@@ -22,7 +23,13 @@ import io.nxbft.server.config.Inheritance;
 import io.nxbft.server.config.Services;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.SnapshotFiles;
-import java.io.BufferedInputStream;
+import io.nxbft.server.disk.SnapshotReader;
+import io.nxbft.state.ManagedMachine;
+import io.nxbft.state.store.Folders;
+import io.nxbft.state.store.MemoryStore;
+import io.nxbft.state.store.RocksLibrary;
+import io.nxbft.state.store.RocksStore;
+import io.nxbft.state.store.WriteBuffer;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -92,10 +99,26 @@ public final class Replay {
 
     /** Runs the application to the end of the backup, writes its state as a snapshot, and returns the position. */
     public long writeTo(Path file, Service service) throws IOException {
-        Executor executor = new Executor(service.create(), new Host(service));
+        StateMachine machine = service.create();
+        // Managed state may be larger than this process's heap.
+        Path scratch = file.resolveSibling(file.getFileName() + ".store");
+        try (RocksStore store = new RocksStore(scratch)) {
+            if (machine instanceof ManagedMachine<?, ?> managed) {
+                managed.useStore(
+                        () -> RocksLibrary.failure() == null ? store : new MemoryStore(),
+                        WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()),
+                        Runnable::run);
+            }
+            return writeTo(file, service, new Executor(machine, new Host(service)));
+        } finally {
+            Folders.delete(scratch);
+        }
+    }
+
+    private long writeTo(Path file, Service service, Executor executor) throws IOException {
         if (snapshot != null) {
             Services.requireRuns(service, chain.get(0).record().charter().application());
-            try (InputStream in = new BufferedInputStream(Files.newInputStream(snapshot), 1 << 16)) {
+            try (InputStream in = SnapshotReader.open(snapshot).stream()) {
                 executor.restore(chain.get(0).record(), in);
             }
         }

@@ -10,6 +10,7 @@ import io.nxbft.server.config.OperatorFolder;
 import io.nxbft.server.disk.Blobs;
 import io.nxbft.server.disk.DataFolder;
 import io.nxbft.server.disk.SnapshotFiles;
+import io.nxbft.server.disk.SnapshotReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -58,7 +59,7 @@ public final class SnapshotSchedule implements Runnable {
             return -1;
         }
         try (InputStream in =
-                Files.newInputStream(SnapshotFiles.file(data.resolve(DataFolder.SNAPSHOTS), certified.lastKey()))) {
+                SnapshotReader.openStart(SnapshotFiles.file(data.resolve(DataFolder.SNAPSHOTS), certified.lastKey()))) {
             return Executor.positionOf(in);
         } catch (NoSuchFileException | MalformedException e) {
             // A newer one has just replaced it, or it is damaged.

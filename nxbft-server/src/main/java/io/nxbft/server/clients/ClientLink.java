@@ -134,9 +134,17 @@ final class ClientLink extends Connection {
             revision = ping.revision();
             pong();
         } else if (message instanceof ClientMessage.Call call && revision >= 0) {
-            if (call.kind() != ClientMessage.Call.Kind.QUERY) {
+            if (call.kind() == ClientMessage.Call.Kind.QUERY_AT && call.argument().length < Long.BYTES) {
+                throw new MalformedException("a query lacks its position");
+            }
+            boolean paced =
+                    call.kind() == ClientMessage.Call.Kind.QUERY || call.kind() == ClientMessage.Call.Kind.QUERY_AT;
+            // A follower would hold the pacer's place while it waits, so it is turned away instead if it does not read.
+            if (!paced
+                    && (call.kind() != ClientMessage.Call.Kind.EVENTS
+                            || channel().isWritable())) {
                 port.calls().answer(caller, call, this::post);
-            } else if (!queries.offer(call)) {
+            } else if (!paced || !queries.offer(call)) {
                 post(ClientMessage.Return.because(
                         call.id(), ClientMessage.Return.Code.BUSY, "too many local reads are waiting"));
             }

@@ -1,16 +1,13 @@
 package io.nxbft.server.clients;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.api.Principal;
 import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Submission;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.session.Governance;
 import io.nxbft.internal.codec.Bytes;
-import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
-import io.nxbft.internal.request.SessionId;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.threads.Inbox;
 import java.io.IOException;
@@ -91,14 +88,8 @@ public final class RevocationKeeper {
         return found;
     }
 
-    /** An empty batch whose deadline has long passed, so that it leaves no trace under any protocol. */
     private final class Marker implements Submission {
-        private final Request request;
-
-        Marker() {
-            byte[] batch = new Batch(0, new SessionId(0, 0), 0, 0, Long.MIN_VALUE, 0).toBytes();
-            request = Request.of(new Principal(access.member(), access.member()), batch, 0, batch.length);
-        }
+        private final Request request = EmptyBatch.of(access.member());
 
         @Override
         public Request request() {

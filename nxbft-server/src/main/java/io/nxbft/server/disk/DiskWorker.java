@@ -10,6 +10,7 @@ import io.nxbft.server.threads.Threads;
 import io.nxbft.server.threads.Worker;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -117,6 +118,11 @@ public final class DiskWorker implements AutoCloseable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    /** The data folder. */
+    public Path folder() {
+        return data.path();
     }
 
     public SnapshotFiles snapshots() {

@@ -22,11 +22,9 @@ public abstract class SnapshotReader implements AutoCloseable {
                 : new OfFile(DirectFiles.open(snapshot));
     }
 
-    /** Writes a snapshot of either kind to a new, synced file. */
-    public static void copy(Path snapshot, Path file) throws IOException {
-        try (SnapshotReader reader = open(snapshot)) {
-            reader.copyTo(file);
-        }
+    /** The executor's own state, with which a snapshot begins. This does not open a checkpoint's rows. */
+    public static InputStream openStart(Path snapshot) throws IOException {
+        return Files.newInputStream(Files.isDirectory(snapshot) ? Checkpoint.headIn(snapshot) : snapshot);
     }
 
     public abstract long sizeBytes() throws IOException;
@@ -37,6 +35,7 @@ public abstract class SnapshotReader implements AutoCloseable {
     @Override
     public abstract void close() throws IOException;
 
+    /** Writes it to a plain, synced file. */
     public void copyTo(Path file) throws IOException {
         try (FileChannel out = FileIo.create(file)) {
             for (int index = 0; (long) index * Manifest.CHUNK_BYTES < sizeBytes(); index++) {

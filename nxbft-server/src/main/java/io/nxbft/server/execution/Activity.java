@@ -20,6 +20,8 @@ public record Activity(
             case SNAPSHOT -> "the snapshot after position " + position;
             case RESTORE -> "restoring the snapshot after position " + position;
             case METRICS -> "reporting its metrics";
+            case TIMER -> "a timer after position " + position;
+            case MIGRATE -> "the migration after position " + position;
             case CREATE -> "creating the state machine";
         };
     }

@@ -28,8 +28,13 @@ final class CommitTape {
      * A state that an executor can start from.
      *
      * @param snapshot null for the state before the first command
+     * @param passed whether the executor began in a later epoch, from its own store, so that the tape has a gap after it
      */
-    record Start(long position, Effect.@Nullable Install snapshot) {
+    record Start(long position, Effect.@Nullable Install snapshot, boolean passed) {
+        Start(long position, Effect.@Nullable Install snapshot) {
+            this(position, snapshot, false);
+        }
+
         long epoch() {
             return snapshot == null ? 0 : snapshot.epoch().number();
         }

@@ -3,6 +3,7 @@ package io.nxbft.server.execution;
 import io.nxbft.api.Principal;
 import io.nxbft.core.host.Effect;
 import io.nxbft.internal.request.Reply;
+import io.nxbft.internal.state.EventQuery;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -24,8 +25,10 @@ final class ExecutionQueue {
     /** Asks the application for its metrics. */
     record Measure() implements Task {}
 
-    /** A local read. Its result is null if the application cannot take it now. */
-    record Query(Principal principal, byte[] query, Consumer<@Nullable Reply> result) implements Task {}
+    /** A local read, of the application or else of events. Its result is null if the application cannot take it now. */
+    record Query(
+            Principal principal, byte[] query, @Nullable EventQuery events, Consumer<@Nullable Reply> result)
+            implements Task {}
 
     private final Queue<Task> tasks = new ConcurrentLinkedQueue<>();
     private volatile @Nullable Thread reader;

@@ -13,11 +13,13 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.FailOrder;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.Statement;
+import io.nxbft.internal.state.EventQuery;
 import io.nxbft.server.ReplicaFailedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Hosts the core's executor, and replaces it when a command has to be undone. */
@@ -40,6 +42,7 @@ public final class ExecutionWorker implements AutoCloseable {
     private final ExecutionParts parts;
     private final ExecutionQueue queue = new ExecutionQueue();
     private final CommitTape tape = new CommitTape();
+    private final StateNews news = new StateNews();
     private final CommandCheck check;
     private final boolean hasMetrics;
     private final ExecutorRun.Shared shared;
@@ -47,6 +50,7 @@ public final class ExecutionWorker implements AutoCloseable {
     private Governance.View governance = Governance.View.NOTHING;
     private volatile ExecutorRun run;
     private volatile Executed executed = new Executed(0, Digest.ZERO, 0, 0, 0);
+    private volatile Supplier<String> newestVersion = () -> "";
     private volatile boolean obstructed;
     private boolean closed;
 
@@ -55,7 +59,7 @@ public final class ExecutionWorker implements AutoCloseable {
         this.parts = parts;
         this.check = new CommandCheck(machine, parts);
         this.hasMetrics = Overrides.has(machine, "reportMetrics", MetricSink.class);
-        this.shared = new ExecutorRun.Shared(queue, tape, check, this::publish);
+        this.shared = new ExecutorRun.Shared(queue, tape, check, this::publish, news, () -> newestVersion.get());
         this.run = new ExecutorRun(parts, shared, parts.directions().orders());
         run.start(machine);
     }
@@ -66,11 +70,21 @@ public final class ExecutionWorker implements AutoCloseable {
 
     /** Answers a local read, with null if the application cannot take it now. */
     public void query(Principal principal, byte[] query, Consumer<@Nullable Reply> result) {
-        if (obstructed) {
-            result.accept(null);
-        } else {
-            queue.add(new ExecutionQueue.Query(principal, query, result));
-        }
+        read(new ExecutionQueue.Query(principal, query, null, result));
+    }
+
+    /** As {@link #query}, for a page of events. */
+    public void events(Principal follower, EventQuery query, Consumer<@Nullable Reply> result) {
+        read(new ExecutionQueue.Query(follower, new byte[0], query, result));
+    }
+
+    /** The executor comes to a new version only with its first commit, so the application's check has to be told. */
+    public void followVersion(Supplier<String> newest) {
+        newestVersion = newest;
+    }
+
+    public StateNews news() {
+        return news;
     }
 
     /** Hears that the snapshot before an epoch is certified, and that older ones are being deleted. */
@@ -174,6 +188,14 @@ public final class ExecutionWorker implements AutoCloseable {
     public synchronized void close() {
         closed = true;
         run.stop(false);
+    }
+
+    private void read(ExecutionQueue.Query query) {
+        if (obstructed) {
+            query.result().accept(null);
+        } else {
+            queue.add(query);
+        }
     }
 
     private void publish(Executor executor) {

@@ -73,6 +73,11 @@ final class ExecutorHost implements Executor.Host {
     }
 
     @Override
+    public boolean awaitRoomForSnapshot() {
+        return snapshots.awaitRoom();
+    }
+
+    @Override
     public void write(EpochRecord epoch, Snapshot state) {
         snapshots.start(epoch, position.getAsLong(), state);
     }

@@ -1,5 +1,7 @@
 package io.nxbft.server.execution;
 
+import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Principal;
 import io.nxbft.api.StateMachine;
 import io.nxbft.core.host.Commit;
 import io.nxbft.core.host.Effect;
@@ -7,19 +9,25 @@ import io.nxbft.core.host.Event;
 import io.nxbft.core.oversight.ResultTrail;
 import io.nxbft.core.session.Executor;
 import io.nxbft.core.session.FailureRules;
+import io.nxbft.core.session.HeadStart;
 import io.nxbft.core.session.Supervisor;
+import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.FailOrder;
 import io.nxbft.internal.request.Reply;
-import io.nxbft.server.disk.SnapshotFiles;
+import io.nxbft.internal.state.EventQuery;
+import io.nxbft.internal.state.ManagedState;
+import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.threads.Worker;
-import java.io.FilterInputStream;
+import io.nxbft.state.ManagedMachine;
+import io.nxbft.state.store.StoreFailure;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,7 +45,13 @@ final class ExecutorRun {
     private static final int RESTORE_PATIENCE_FACTOR = 60;
 
     /** What all runs of a replica share, beside its {@link ExecutionParts}. */
-    record Shared(ExecutionQueue queue, CommitTape tape, CommandCheck check, Consumer<Executor> progress) {}
+    record Shared(
+            ExecutionQueue queue,
+            CommitTape tape,
+            CommandCheck check,
+            Consumer<Executor> progress,
+            StateNews news,
+            Supplier<String> newestVersion) {}
 
     private final ExecutionParts parts;
     private final Shared shared;
@@ -51,6 +65,8 @@ final class ExecutorRun {
     private CommitTape.@Nullable Playback playback;
     private @Nullable Commit replayed;
 
+    private long measuredPosition;
+    private volatile @Nullable StateStorage storage;
     private volatile @Nullable Thread thread;
     private volatile @Nullable Obstacle fault;
     private volatile boolean replaying;
@@ -78,9 +94,9 @@ final class ExecutorRun {
             watch.left(null);
             adopt(created);
             Effect.Install snapshot = start.snapshot();
-            if (snapshot != null && !restore(snapshot)) {
-                throw new IOException(
-                        "the snapshot before epoch " + start.epoch() + " is damaged; start the replica again");
+            if (snapshot != null && install(snapshot, start.passed()) == null) {
+                throw new IOException("the state cannot be rebuilt from the snapshot before epoch " + start.epoch()
+                        + " while the replica runs; start it again");
             }
             // A vertex that was executed from memory may not be in the file yet.
             parts.disk().persist(List.of()).join();
@@ -124,7 +140,8 @@ final class ExecutorRun {
         if (running == null) {
             return snapshots.obstacle(patienceMillis);
         }
-        boolean lengthy = running.call() == Supervisor.Call.RESTORE || running.call() == Supervisor.Call.CREATE;
+        boolean lengthy = EnumSet.of(Supervisor.Call.RESTORE, Supervisor.Call.CREATE, Supervisor.Call.MIGRATE)
+                .contains(running.call());
         return stillMillis > patienceMillis * (lengthy ? RESTORE_PATIENCE_FACTOR : 1)
                 ? new Obstacle(Obstacle.Kind.HANGS, running, "")
                 : null;
@@ -156,6 +173,7 @@ final class ExecutorRun {
             interrupted = true;
             return false;
         } finally {
+            closeStorage();
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
@@ -182,8 +200,21 @@ final class ExecutorRun {
 
     private void adopt(StateMachine created) {
         machine = created;
+        if (created instanceof ManagedMachine<?, ?> managed) {
+            storage = new StateStorage(managed, parts);
+            managed.expect(shared.newestVersion);
+            managed.onTimerFailure((timer, thrown) -> parts.failures()
+                    .threw(new Activity(Supervisor.Call.TIMER, executor().position(), null), thrown));
+        }
         executor = new Executor(created, host);
         shared.check.use(created);
+    }
+
+    private void closeStorage() {
+        StateStorage open = storage;
+        if (open != null) {
+            open.close();
+        }
     }
 
     private Executor executor() {
@@ -211,6 +242,7 @@ final class ExecutorRun {
                 answer(query);
             } else if (task instanceof ExecutionQueue.Measure) {
                 measure();
+                saveIfIdle();
                 shared.queue.remove(task);
             } else if (task instanceof ExecutionQueue.Ordered ordered) {
                 if (needsDeepStack(ordered.effect()) != deepStack) {
@@ -219,6 +251,10 @@ final class ExecutorRun {
                 }
                 perform(ordered);
             }
+        }
+        // So the next start has nothing to replay.
+        if (!discarded) {
+            executor().save();
         }
         throw new CancellationException();
     }
@@ -233,7 +269,7 @@ final class ExecutorRun {
         if (playback != null) {
             playback = null;
             replaying = false;
-            shared.progress.accept(executor());
+            publish();
         }
         return shared.queue.peekOrWait();
     }
@@ -246,10 +282,45 @@ final class ExecutorRun {
     private void answer(ExecutionQueue.Query query) {
         Reply reply = null;
         try {
-            reply = executor().query(query.principal(), query.query());
+            reply = query.events() == null
+                    ? executor().query(query.principal(), query.query())
+                    : events(query.principal(), query.events());
         } finally {
             query.result().accept(reply);
         }
+    }
+
+    private Reply events(Principal follower, EventQuery query) {
+        return executor().inspect(follower, context -> {
+            if (!(machine instanceof ManagedMachine<?, ?> managed)) {
+                throw new CommandFailedException("the application is a plain state machine, which has no events");
+            }
+            return new Encoder().put(managed.events(query, context)).toBytes();
+        });
+    }
+
+    private void saveIfIdle() {
+        StateStorage open = storage;
+        if (open != null && machine instanceof ManagedState managed && managed.isManaged()) {
+            open.prepare();
+            executor().saveIfWorthwhile(executor().position() == measuredPosition);
+            measuredPosition = executor().position();
+        }
+    }
+
+    private void publish() {
+        Executor current = executor();
+        shared.progress.accept(current);
+        shared.news.publish(
+                machine instanceof ManagedMachine<?, ?> managed
+                        ? new StateNews.Latest(
+                                current.position(),
+                                current.timeMillis(),
+                                managed.eventMark(),
+                                managed.nextTimerMillis(),
+                                managed.sizeBytes(),
+                                current.version())
+                        : new StateNews.Latest(current.position(), current.timeMillis(), 0, Long.MAX_VALUE, 0, null));
     }
 
     private void measure() {
@@ -273,31 +344,29 @@ final class ExecutorRun {
             }
             shared.tape.add(execute.commit());
         } else if (task.effect() instanceof Effect.Install install) {
-            boolean intact = restore(install);
-            if (intact) {
-                shared.tape.installed(new CommitTape.Start(executor().position(), install));
+            Installer.Result result = install(install, false);
+            long epoch = install.epoch().number();
+            if (result != null) {
+                shared.tape.installed(new CommitTape.Start(result.snapshotPosition(), install, result.epoch() > epoch));
             }
-            parts.events().accept(new Event.Installed(install.epoch().number(), intact));
+            parts.events().accept(new Event.Installed(epoch, result != null, result == null ? epoch : result.epoch()));
         }
         shared.queue.remove(task);
-        shared.progress.accept(executor());
+        publish();
     }
 
-    private boolean restore(Effect.Install install) throws IOException {
-        SnapshotFiles files = parts.disk().snapshots();
-        if (!files.isIntact(install.manifest())) {
-            return false;
+    private Installer.@Nullable Result install(Effect.Install install, boolean ownOnly) throws IOException {
+        Installer installer = new Installer(parts, snapshots, executor(), install);
+        Installer.Result result = machine instanceof ManagedMachine<?, ?> managed
+                ? installer.install(managed, Objects.requireNonNull(storage), ownOnly)
+                : installer.readWhole();
+        if (result != null) {
+            parts.disk().executing(install.epoch().number());
+            if (parts.journal() != null) {
+                parts.journal().resumeAt(executor().position() + 1);
+            }
         }
-        parts.observer().entering(install.epoch());
-        snapshots.restoring(install.manifest());
-        try (InputStream in = new Uninterrupted(files.open(install.manifest()))) {
-            executor().restore(install.epoch(), in);
-        }
-        parts.disk().executing(install.epoch().number());
-        if (parts.journal() != null) {
-            parts.journal().resumeAt(executor().position() + 1);
-        }
-        return true;
+        return result;
     }
 
     // The state goes first, since it may be what has filled the heap.
@@ -315,7 +384,12 @@ final class ExecutorRun {
             return;
         }
         Activity activity = watch.activity(watch.steps());
-        if (activity == null
+        if (thrown instanceof StoreFailure) {
+            parts.threads().fail(new UncheckedIOException(new IOException(thrown.getMessage(), thrown)));
+        } else if (thrown instanceof HeadStart.Mismatch) {
+            StateStorage.distrust(parts.disk().folder());
+            parts.threads().fail(new ReplicaFailedException(String.valueOf(thrown.getMessage()), true, thrown));
+        } else if (activity == null
                 || (activity.call() == Supervisor.Call.RESTORE
                         && (thrown instanceof IOException || thrown instanceof UncheckedIOException))) {
             parts.threads().fail(thrown);
@@ -334,25 +408,6 @@ final class ExecutorRun {
             holder.close();
         } catch (Exception | Error e) {
             LOG.warn("the state machine that was given up did not close cleanly", e);
-        }
-    }
-
-    /** An interrupt flag that the application has set would close the file. */
-    private static final class Uninterrupted extends FilterInputStream {
-        Uninterrupted(InputStream in) {
-            super(in);
-        }
-
-        @Override
-        public int read() throws IOException {
-            Thread.interrupted();
-            return in.read();
-        }
-
-        @Override
-        public int read(byte[] bytes, int offset, int length) throws IOException {
-            Thread.interrupted();
-            return in.read(bytes, offset, length);
         }
     }
 }

@@ -7,10 +7,12 @@ import io.nxbft.core.message.Manifest;
 import io.nxbft.core.session.Supervisor;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.server.threads.Threads;
+import io.nxbft.state.store.RowSnapshot;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Writes one snapshot at a time, in the background. One that the application fails to write is never finished. */
@@ -25,6 +27,7 @@ final class SnapshotWriter {
     private @Nullable Activity writing;
     private @Nullable Obstacle failure;
     private long sizeBytes;
+    private int unfinished;
     private boolean awaited;
     private volatile boolean cancelled;
 
@@ -37,6 +40,7 @@ final class SnapshotWriter {
         Activity activity = new Activity(Supervisor.Call.SNAPSHOT, position, null);
         Thread earlier = thread;
         sizeBytes = 0;
+        unfinished++;
         writing = activity;
         thread = parts.applicationThread("snapshots", true, () -> {
             if (earlier != null) {
@@ -49,7 +53,18 @@ final class SnapshotWriter {
 
     /** What is written so far is a lower bound, so this waits only while the writer is slower than the log. */
     synchronized boolean lastExceeds(long bytes) {
-        while (writing != null && !cancelled && sizeBytes <= bytes) {
+        awaitWhile(() -> writing != null && sizeBytes <= bytes);
+        return cancelled || sizeBytes > bytes;
+    }
+
+    /** Waits until one more could be queued behind the one that is being written. Returns false if none is wanted any more. */
+    synchronized boolean awaitRoom() {
+        awaitWhile(() -> unfinished > 1);
+        return !cancelled;
+    }
+
+    private synchronized void awaitWhile(BooleanSupplier condition) {
+        while (!cancelled && condition.getAsBoolean()) {
             awaited = true;
             try {
                 wait();
@@ -59,7 +74,6 @@ final class SnapshotWriter {
                 awaited = false;
             }
         }
-        return cancelled || sizeBytes > bytes;
     }
 
     /** Waits for any writing to end, and then counts a restored snapshot as the last one. */
@@ -112,7 +126,7 @@ final class SnapshotWriter {
                 tape.written(new CommitTape.Start(activity.position(), new Effect.Install(epoch, manifest)));
                 parts.events().accept(new Event.SnapshotWritten(manifest));
             }
-            writing = null;
+            writing = --unfinished == 0 ? null : writing;
             notifyAll();
         }
     }
@@ -133,19 +147,7 @@ final class SnapshotWriter {
     }
 
     private void writeGuarded(Snapshot state, OutputStream file) throws IOException {
-        state.writeTo(new OutputStream() {
-            @Override
-            public void write(int value) throws IOException {
-                regain();
-                file.write(value);
-            }
-
-            @Override
-            public void write(byte[] bytes, int offset, int length) throws IOException {
-                regain();
-                file.write(bytes, offset, length);
-            }
-        });
+        state.writeTo(new Guarded(file));
         regain();
     }
 
@@ -160,5 +162,32 @@ final class SnapshotWriter {
     private synchronized void written(long bytes) {
         sizeBytes = bytes;
         notifyAll();
+    }
+
+    private final class Guarded extends OutputStream implements RowSnapshot.Keeper {
+        private final OutputStream file;
+
+        Guarded(OutputStream file) {
+            this.file = file;
+        }
+
+        @Override
+        public void write(int value) throws IOException {
+            regain();
+            file.write(value);
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) throws IOException {
+            regain();
+            file.write(bytes, offset, length);
+        }
+
+        @Override
+        public void rowsFollow(RowSnapshot rows) throws IOException {
+            if (file instanceof RowSnapshot.Keeper keeper) {
+                keeper.rowsFollow(rows);
+            }
+        }
     }
 }

@@ -5,8 +5,10 @@ import io.netty.handler.codec.http.FullHttpResponse;
 import io.nxbft.api.Principal;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.server.clients.AdmissionWindow;
 import io.nxbft.server.clients.ClientAccess;
 import io.nxbft.server.clients.LocalCalls;
@@ -19,17 +21,22 @@ final class ApiRoutes {
     private final LocalCalls calls;
     private final HttpSubmitter submitter;
     private final KvRoutes kv;
+    private final KvRequestRoutes kvRequests;
 
     ApiRoutes(EventLoop loop, ClientAccess access, AdmissionWindow window, LocalCalls calls) {
         this.access = access;
         this.calls = calls;
         this.submitter = new HttpSubmitter(loop, window, access);
-        this.kv = new KvRoutes(submitter);
+        this.kvRequests = new KvRequestRoutes(submitter);
+        this.kv = new KvRoutes(submitter, kvRequests);
     }
 
     CompletableFuture<FullHttpResponse> route(Principal principal, Exchange exchange) {
         String path = exchange.path();
-        if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/")) {
+        if (path.equals(EventFeed.PATH)) {
+            return EventFeed.open(calls, principal, exchange);
+        }
+        if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/") || KvRequestRoutes.serves(path)) {
             Application application = access.lineage().newest().application();
             if (!application.name().equals(KvCommand.APPLICATION)) {
                 throw new Problem(
@@ -37,7 +44,11 @@ final class ApiRoutes {
                         "no-route",
                         "this federation runs " + application + ", not the key-value store; use /v1/commands");
             }
-            return kv.route(principal, exchange);
+            if (application.version().equals("1")
+                    && (KvRequestRoutes.serves(path) || KvRequestRoutes.isAskedFor(exchange))) {
+                throw new Problem(501, "needs-store-2", KvRequest.NEEDS_VERSION_2);
+            }
+            return KvRequestRoutes.serves(path) ? kvRequests.route(principal, exchange) : kv.route(principal, exchange);
         }
         if (path.equals("/v1/openapi.yaml")) {
             if (!exchange.isRead()) {
@@ -53,8 +64,8 @@ final class ApiRoutes {
             throw Problem.wrongMethod("POST");
         }
         if (path.equals("/v1/stale-reads")) {
-            exchange.allowOnly();
-            return readStale(principal, exchange.body());
+            exchange.allowOnly("position");
+            return readStale(principal, exchange.number("position", 0, 0, Long.MAX_VALUE), exchange.body());
         }
         if (path.equals("/v1/reads")) {
             exchange.allowOnly();
@@ -72,9 +83,15 @@ final class ApiRoutes {
                 principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
     }
 
-    private CompletableFuture<FullHttpResponse> readStale(Principal principal, byte[] query) {
+    private CompletableFuture<FullHttpResponse> readStale(Principal principal, long leastPosition, byte[] query) {
         CompletableFuture<ClientMessage.Return> answer = new CompletableFuture<>();
-        calls.answer(principal, new ClientMessage.Call(0, ClientMessage.Call.Kind.QUERY, query), answer::complete);
+        calls.answer(
+                principal,
+                new ClientMessage.Call(
+                        0,
+                        ClientMessage.Call.Kind.QUERY_AT,
+                        new Encoder().i64(leastPosition).raw(query).toBytes()),
+                answer::complete);
         return answer.thenApply(result -> {
             if (result.code() != ClientMessage.Return.Code.DONE) {
                 String cause = new String(result.content(), StandardCharsets.UTF_8);

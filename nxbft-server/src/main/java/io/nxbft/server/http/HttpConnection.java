@@ -196,6 +196,13 @@ public final class HttpConnection extends ChannelInboundHandlerAdapter {
             response.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
         }
         Responses.stampDate(response);
+        if (response instanceof StreamedResponse stream && request != null && !request.isHead()) {
+            busy = true;
+            ending = true;
+            dropEarly();
+            stream.begin(channel, !request.isHttp10());
+            return;
+        }
         if (request != null && request.isHead()) {
             response.content().skipBytes(response.content().readableBytes());
         }

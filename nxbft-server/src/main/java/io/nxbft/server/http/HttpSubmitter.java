@@ -9,10 +9,12 @@ import io.nxbft.internal.client.SignedStatement;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.internal.state.ManagedState;
 import io.nxbft.net.config.Pem;
 import io.nxbft.server.clients.AdmissionWindow;
 import io.nxbft.server.clients.ClientAccess;
@@ -165,6 +167,15 @@ final class HttpSubmitter {
         return keyless.computeIfAbsent(principal, unused -> new Keyless(random, access.member()));
     }
 
+    private static Problem failure(String cause) {
+        if (cause.startsWith(ManagedState.QUOTA_REACHED)) {
+            return new Problem(507, "quota-reached", cause);
+        }
+        return cause.startsWith(KvRequest.DENIED)
+                ? new Problem(403, "permission-denied", cause)
+                : new Problem(409, "command-failed", cause);
+    }
+
     private static Problem problem(Outcome outcome, boolean keyed) {
         if (outcome == Outcome.KEY_REUSED) {
             return new Problem(422, "key-reused", "this Idempotency-Key was used for another request");
@@ -267,9 +278,7 @@ final class HttpSubmitter {
             byte[] result = entry.raw(Reply.length(head));
             if (answer.receipt().length == 0 && Reply.failed(head)) {
                 String cause = new String(result, StandardCharsets.UTF_8);
-                throw reply.outcome() == Outcome.REJECTED
-                        ? new Problem(400, "refused", cause)
-                        : new Problem(409, "command-failed", cause);
+                throw reply.outcome() == Outcome.REJECTED ? new Problem(400, "refused", cause) : failure(cause);
             }
             byte[] next = Reply.failed(head) ? null : presenter.followUp(result);
             if (next != null) {

@@ -3,9 +3,13 @@ package io.nxbft.server.http;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.nxbft.api.Principal;
+import io.nxbft.internal.kv.KvAnswer;
 import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.internal.kv.KvResult;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -18,8 +22,10 @@ final class KvRoutes {
     private static final byte[] NONE = new byte[0];
 
     private final HttpSubmitter submitter;
+    private final KvRequestRoutes newer;
 
-    KvRoutes(HttpSubmitter submitter) {
+    KvRoutes(HttpSubmitter submitter, KvRequestRoutes newer) {
+        this.newer = newer;
         this.submitter = submitter;
     }
 
@@ -28,8 +34,11 @@ final class KvRoutes {
             return list(principal, exchange);
         }
         byte[] key = key(Exchange.decode(exchange.path().substring(ROOT.length() + 1)), "a key", 1);
-        exchange.allowOnly(
-                exchange.method().equals("POST") ? new String[] {"add", "receipt"} : new String[] {"receipt"});
+        switch (exchange.method()) {
+            case "POST" -> exchange.allowOnly("add", "receipt");
+            case "PUT" -> exchange.allowOnly("ttl", "receipt");
+            default -> exchange.allowOnly("receipt");
+        }
         KvCommand.Op op = switch (exchange.method()) {
             case "GET", "HEAD" -> KvCommand.Op.GET;
             case "PUT" -> KvCommand.Op.PUT;
@@ -50,12 +59,20 @@ final class KvRoutes {
         if (!exchange.isRead()) {
             throw Problem.wrongMethod("GET, HEAD");
         }
-        exchange.allowOnly("prefix", "after", "limit", "receipt");
+        exchange.allowOnly("prefix", "after", "limit", "values", "receipt");
+        String prefix = exchange.query().getOrDefault("prefix", "");
+        String after = exchange.query().getOrDefault("after", "");
         boolean unset = exchange.query().getOrDefault("limit", "").isEmpty();
-        byte[] command = KvCommand.list(
-                key(exchange.query().getOrDefault("prefix", ""), "'prefix'", 0),
-                key(exchange.query().getOrDefault("after", ""), "'after'", 0),
-                unset ? USUAL_PAGE_KEYS : (int) exchange.number("limit", USUAL_PAGE_KEYS, 1, KvCommand.MAX_PAGE_KEYS));
+        int limit =
+                unset ? USUAL_PAGE_KEYS : (int) exchange.number("limit", USUAL_PAGE_KEYS, 1, KvCommand.MAX_PAGE_KEYS);
+        byte[] command = KvCommand.list(key(prefix, "'prefix'", 0), key(after, "'after'", 0), limit);
+        String values = exchange.query().getOrDefault("values", "false");
+        if (values.isEmpty() || values.equals("true")) {
+            return newer.listEntries(principal, exchange, new KvRequest.ListEntries(prefix, after, limit));
+        }
+        if (!values.equals("false")) {
+            throw Problem.badRequest("'values' must be true or false");
+        }
         return submitter.read(principal, exchange, command, result -> {
             KvResult.Page page = KvResult.decode(result).page();
             return Responses.json(JsonWriter.text(JsonWriter.object("keys", page.keys(), "more", page.more())));
@@ -82,6 +99,9 @@ final class KvRoutes {
     private record KeyRequest(Exchange exchange, KvCommand.Op op, byte[] key, Preconditions conditions)
             implements HttpSubmitter.Presenter {
         byte[] command(long condition) {
+            if (expires()) {
+                return expiringPut(condition);
+            }
             return op == KvCommand.Op.ADD
                     ? KvCommand.add(key, condition, amount(exchange))
                     : KvCommand.encode(op, condition, key, op == KvCommand.Op.PUT ? exchange.body() : NONE);
@@ -89,16 +109,19 @@ final class KvRoutes {
 
         @Override
         public byte @Nullable [] followUp(byte[] bytes) {
-            if (bytes[0] != KvResult.Code.CONDITION_FAILED.ordinal()) {
+            if (!expires() && bytes[0] != KvResult.Code.CONDITION_FAILED.ordinal()) {
                 return null;
             }
-            long version = KvResult.decode(bytes).version();
-            return conditions.allow(version) ? command(version) : null;
+            KvResult result = decode(bytes);
+            long version = result.version();
+            return result.code() == KvResult.Code.CONDITION_FAILED && conditions.allow(version)
+                    ? command(version)
+                    : null;
         }
 
         @Override
         public FullHttpResponse present(byte[] bytes) {
-            KvResult result = KvResult.decode(bytes);
+            KvResult result = decode(bytes);
             long version = result.version();
             switch (result.code()) {
                 case NOT_FOUND -> throw notFound();
@@ -118,6 +141,31 @@ final class KvRoutes {
                 response.headers().add(Responses.ETAG, tag(version));
             }
             return response;
+        }
+
+        private boolean expires() {
+            return exchange.query().containsKey("ttl");
+        }
+
+        private byte[] expiringPut(long condition) {
+            String name = new String(key, StandardCharsets.UTF_8);
+            long seconds = exchange.number("ttl", 0, 1, KvRequest.MAX_TTL_MILLIS / 1000);
+            return KvRequest.CODEC.encode(new KvRequest.Transact(
+                    List.of(new KvRequest.Condition(name, condition)),
+                    List.of(new KvRequest.Put(name, exchange.body(), 1000 * seconds))));
+        }
+
+        private KvResult decode(byte[] bytes) {
+            if (!expires()) {
+                return KvResult.decode(bytes);
+            }
+            KvAnswer answer = KvAnswer.CODEC.decode(ByteBuffer.wrap(bytes));
+            return answer instanceof KvAnswer.Unmet unmet
+                    ? new KvResult(KvResult.Code.CONDITION_FAILED, unmet.version(), NONE)
+                    : new KvResult(
+                            KvResult.Code.OK,
+                            ((KvAnswer.Done) answer).items().get(0).version(),
+                            NONE);
         }
 
         private FullHttpResponse read(KvResult result) {

@@ -1,6 +1,7 @@
 package io.nxbft.server.node;
 
 import io.netty.channel.EventLoopGroup;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Survey;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.clients.AdmissionWindow;
@@ -12,6 +13,7 @@ import io.nxbft.server.clients.LocalCalls;
 import io.nxbft.server.clients.PrincipalCheck;
 import io.nxbft.server.clients.ProofPrefetch;
 import io.nxbft.server.clients.Receipts;
+import io.nxbft.server.clients.TimerAlarm;
 import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.http.HttpPort;
 import io.nxbft.server.monitor.Monitor;
@@ -49,6 +51,19 @@ final class ClientSide {
         GovernanceCalls governance = new GovernanceCalls(around.inbox(), surveys, executing::governance, group);
         LocalCalls calls =
                 new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow(), governance, access);
+        executing.worker.followVersion(
+                () -> access.lineage().newest().application().version());
+        new TimerAlarm(group.next(), executing.worker.news(), window, access, around.inbox()).start();
+        around.telemetry()
+                .gauge(
+                        "nxbft_state_bytes",
+                        "What a managed service's tables and timers weigh against state_bytes.",
+                        () -> executing.worker.news().latest().sizeBytes());
+        around.telemetry()
+                .gauge(
+                        "nxbft_state_bytes_limit",
+                        "The charter's state_bytes.",
+                        () -> access.lineage().newest().limits().get(Limit.STATE_BYTES));
         Tls tls = access.tls(around.folder().credentials());
         clients = new ClientPort(group, config.ports(), tls, access, window, calls);
         http = new HttpPort(group, config.ports(), tls, access, window, calls);

@@ -11,6 +11,7 @@ import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.config.Services;
 import io.nxbft.server.disk.DiskWorker;
 import io.nxbft.server.execution.ExecutionWorker;
+import io.nxbft.server.execution.StateStorage;
 import io.nxbft.server.peer.PeerNetwork;
 import java.util.ArrayList;
 import java.util.List;
@@ -124,6 +125,7 @@ final class EffectRouter {
                 case OTHER_FOUNDING -> Finding.Cause.IDENTITY;
                 default -> Finding.Cause.PEER;
             };
+            StateStorage.distrust(around.folder().data());
             around.life().fail(new ReplicaFailedException(halt.text(), false, null), cause);
         }
     }

@@ -44,7 +44,7 @@ public final class Checkpoint implements AutoCloseable {
         this.headBytes = Files.size(folder.resolve(HEAD));
         this.head = FileChannel.open(folder.resolve(HEAD));
         try {
-            this.rows = new RocksDatabase(rowsIn(folder), false);
+            this.rows = new RocksDatabase(rowsIn(folder), false, null);
         } catch (IOException e) {
             head.close();
             throw e;
@@ -87,6 +87,11 @@ public final class Checkpoint implements AutoCloseable {
     public void close() throws IOException {
         rows.close();
         head.close();
+    }
+
+    /** The file that begins a checkpoint's snapshot. */
+    public static Path headIn(Path folder) {
+        return folder.resolve(HEAD);
     }
 
     static Path rowsIn(Path folder) {

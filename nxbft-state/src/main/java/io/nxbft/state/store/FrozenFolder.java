@@ -8,10 +8,12 @@ import org.jspecify.annotations.Nullable;
 /** Links to the files that a database had at one moment. */
 final class FrozenFolder implements Store.Frozen {
     private final Path folder;
+    private final Path live;
     private final Runnable whenClosed;
     private @Nullable RocksDatabase database;
 
-    FrozenFolder(Path folder, Runnable whenClosed) {
+    FrozenFolder(Path folder, Path live, Runnable whenClosed) {
+        this.live = live;
         this.folder = folder;
         this.whenClosed = whenClosed;
     }
@@ -19,7 +21,7 @@ final class FrozenFolder implements Store.Frozen {
     @Override
     public void visit(byte[] from, byte[] to, boolean reversed, Visitor visitor) {
         try {
-            database = database == null ? new RocksDatabase(folder, false) : database;
+            database = database == null ? new RocksDatabase(folder, false, live) : database;
         } catch (IOException e) {
             throw new StoreFailure(e);
         }

@@ -13,7 +13,8 @@ public final class MemoryStore implements Store {
 
     @Override
     public synchronized byte @Nullable [] get(byte[] key) {
-        return rows.get(key);
+        byte[] value = rows.get(key);
+        return value == null ? null : value.clone();
     }
 
     @Override
@@ -25,7 +26,7 @@ public final class MemoryStore implements Store {
     public synchronized void write(Source source) throws IOException {
         Map<byte[], byte @Nullable []> changes = new TreeMap<>(Arrays::compareUnsigned);
         source.writeTo(changes::put);
-        changes.forEach((key, value) -> rows.compute(key, (same, old) -> value));
+        changes.forEach((key, value) -> rows.compute(key, (same, old) -> value == null ? null : value.clone()));
     }
 
     @Override

@@ -43,7 +43,7 @@ final class Overlay implements Rows.Visitor {
     }
 
     private void show(Slot change) {
-        wanted = change.value == null || visitor.visit(change.key, change.value);
+        wanted = change.value == null || visitor.visit(change.key, change.value.clone());
         next = changes.hasNext() ? changes.next() : null;
     }
 }

@@ -26,12 +26,17 @@ final class RocksDatabase implements Rows, AutoCloseable {
     private final ReadWriteLock lock = new ReentrantReadWriteLock();
     private final Path folder;
     private final boolean live;
+    private final @Nullable Path owner;
     private final RocksSettings settings;
     private final RocksDB db;
     private boolean closed;
 
-    /** Opens it for writing, or else to be scanned, which changes no file and may be done by any process. */
-    RocksDatabase(Path folder, boolean live) throws IOException {
+    /** Opens it for writing, or else to be scanned, which changes no file and may be done by any process.
+     *
+     * @param owner the store's folder that shares these files, in which damage is to be noted
+     */
+    RocksDatabase(Path folder, boolean live, @Nullable Path owner) throws IOException {
+        this.owner = owner;
         RocksLibrary.require();
         this.folder = folder;
         this.live = live;
@@ -140,8 +145,8 @@ final class RocksDatabase implements Rows, AutoCloseable {
         if (e.getStatus() == null || e.getStatus().getCode() != Status.Code.Corruption) {
             return new IOException(folder + ": " + e.getMessage(), e);
         }
-        if (live) {
-            Files.writeString(folder.resolve(DAMAGED), e.getMessage() + "\n");
+        if (owner != null) {
+            Files.writeString(owner.resolve(DAMAGED), e.getMessage() + "\n");
         }
         return new DamagedStoreException(
                 folder + " is damaged (" + e.getMessage() + "); the next start replaces it", e);

@@ -29,7 +29,7 @@ final class RocksSettings implements AutoCloseable {
                 .setCompressionType(CompressionType.NO_COMPRESSION)
                 .setBottommostCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setLevelCompactionDynamicLevelBytes(true)
-                .setLevel0FileNumCompactionTrigger(8)
+                .setLevel0FileNumCompactionTrigger(6)
                 .setLevel0SlowdownWritesTrigger(2 * MAX_UNMERGED_FILES)
                 .setLevel0StopWritesTrigger(4 * MAX_UNMERGED_FILES)
                 .setMaxBackgroundJobs(2)

@@ -14,6 +14,7 @@ import org.rocksdb.RocksDBException;
 /** Rows on RocksDB. It opens on first use, so a state that never outgrows the write buffer costs no file. */
 public final class RocksStore implements Store {
     private static final String LIVE = "rows";
+    private static final String DISTRUSTED = "DISTRUSTED";
     private static final String SCRATCH = "scratch";
     private static final long LOADED_FILE_BYTES = 64 << 20;
     private static final long LARGE_BYTES = 512 << 20;
@@ -25,13 +26,27 @@ public final class RocksStore implements Store {
     private volatile @Nullable RocksDatabase database;
     private volatile boolean closed;
     private boolean mergesHeld;
-    private long frozen;
 
     public RocksStore(Path folder) throws IOException {
         this.folder = folder;
         this.live = folder.resolve(LIVE);
         this.scratch = folder.resolve(SCRATCH);
         Folders.delete(scratch);
+    }
+
+    /** Keeps later starts from going on with the rows in this folder, because they are not what the other members have. */
+    public static void distrust(Path folder) throws IOException {
+        if (Files.isDirectory(folder.resolve(LIVE))) {
+            Folders.sync(Files.write(folder.resolve(LIVE).resolve(DISTRUSTED), new byte[0]));
+        }
+    }
+
+    public boolean isDistrusted() {
+        return Files.exists(live.resolve(DISTRUSTED));
+    }
+
+    public boolean exists() {
+        return Files.exists(live);
     }
 
     /** Whether a read has found damage. A checkpoint may share the damaged file. */
@@ -80,6 +95,7 @@ public final class RocksStore implements Store {
     // A crash must not leave half a database under the live name.
     @Override
     public synchronized void clear() throws IOException {
+        requireOpen();
         closeDatabase();
         if (Files.exists(live)) {
             Path old = Files.createDirectories(scratch).resolve("old");
@@ -92,7 +108,7 @@ public final class RocksStore implements Store {
     @Override
     public Frozen freeze() throws IOException {
         RocksDatabase open = open();
-        Path target = Files.createDirectories(scratch).resolve("frozen-" + frozen++);
+        Path target = Files.createDirectories(scratch).resolve("frozen-" + System.nanoTime());
         boolean large = open.use(db -> {
             try (org.rocksdb.Checkpoint links = org.rocksdb.Checkpoint.create(db)) {
                 links.createCheckpoint(target.toString());
@@ -101,7 +117,7 @@ public final class RocksStore implements Store {
         });
         // Until this one is certified the last one stays too, and merging meanwhile would make a third set of files.
         holdMerges(large);
-        return new FrozenFolder(target, () -> holdMerges(false));
+        return new FrozenFolder(target, live, () -> holdMerges(false));
     }
 
     @Override
@@ -193,15 +209,19 @@ public final class RocksStore implements Store {
     }
 
     private synchronized RocksDatabase open() throws IOException {
-        if (closed) {
-            throw new IOException(folder + " is closed");
-        }
+        requireOpen();
         RocksDatabase open = database;
         if (open == null) {
-            open = new RocksDatabase(Files.createDirectories(live), true);
+            open = new RocksDatabase(Files.createDirectories(live), true, live);
             database = open;
         }
         return open;
+    }
+
+    private void requireOpen() throws IOException {
+        if (closed) {
+            throw new IOException(folder + " is closed");
+        }
     }
 
     private void closeDatabase() {

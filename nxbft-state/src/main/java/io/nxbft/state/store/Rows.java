@@ -2,7 +2,7 @@ package io.nxbft.state.store;
 
 import java.util.Arrays;
 
-/** Rows of bytes, in the unsigned order of their keys. No array is ever changed once it is in a row. */
+/** Rows of bytes, in the unsigned order of their keys.  A visitor may keep the arrays that it is shown. */
 public interface Rows {
     /** Is shown one row after another. */
     interface Visitor {

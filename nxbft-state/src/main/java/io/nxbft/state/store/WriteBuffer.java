@@ -34,8 +34,11 @@ public final class WriteBuffer implements Rows {
      * @param smallBytes a state below this stays off the store, and its snapshots are copies
      */
     public record Sizes(long flushBytes, int smallBytes) {
+        // What the rest of a replica needs under load.
+        private static final long OTHER_BYTES = 96 << 20;
+
         public static Sizes forHeap(long heapBytes) {
-            return new Sizes(Math.min(heapBytes / 10, 96 << 20), 1 << 20);
+            return new Sizes(Math.max(4 << 20, Math.min((heapBytes - OTHER_BYTES) * 2 / 11, 96 << 20)), 1 << 20);
         }
     }
 
@@ -73,6 +76,7 @@ public final class WriteBuffer implements Rows {
         this.writer = new StoreWriter(background);
     }
 
+    /** The array is valid until the row is next written. */
     public byte @Nullable [] get(byte[] key) {
         Slot probe = new Slot(key);
         Slot held = slots.get(probe);
@@ -86,10 +90,11 @@ public final class WriteBuffer implements Rows {
         return probe.value;
     }
 
-    /** Sets a row, or deletes it for null. Returns what it was. */
+    /** Sets a row to a copy of the value, or deletes it for null. Returns what it was. */
     public byte @Nullable [] put(byte[] key, byte @Nullable [] value) {
         Slot probe = new Slot(key);
         Slot slot = slots.get(probe);
+        boolean fresh = slot == null;
         if (slot == null) {
             slot = probe;
             slot.value = usesStore ? stored(key) : null;
@@ -98,14 +103,22 @@ public final class WriteBuffer implements Rows {
             }
             hold(slot);
         }
+        // A flush that is under way reads the array.
+        boolean shared = slot.flush > flushed && slot.flush != flushing;
         if (slot.flush != flushing) {
             slot.flush = flushing;
             changed.add(slot);
             changedBytes += slot.weight();
         }
         byte[] old = slot.value;
+        if (!shared && !fresh && old != null && value != null && old.length == value.length) {
+            // Values that replace each other would all live just long enough for the collector to copy them.
+            byte[] copy = old.clone();
+            System.arraycopy(value, 0, old, 0, value.length);
+            return copy;
+        }
         int before = slot.weight();
-        slot.value = value;
+        slot.value = value == null ? null : value.clone();
         changedBytes += slot.weight() - before;
         heldBytes += slot.weight() - before;
         evict();
@@ -131,6 +144,7 @@ public final class WriteBuffer implements Rows {
 
     /** Whether a {@link #save} is due, now that a commit has ended. It also takes note of finished flushes. */
     public boolean needsSave() {
+        rethrowFailure();
         while (!flushes.isEmpty() && flushes.element().done.isDone()) {
             finishFlush();
         }

@@ -88,7 +88,10 @@ public sealed interface ClientMessage extends Encodable {
             QUERY,
             FOLLOW,
             /** An operator asks for a {@link Briefing}, and may hand over its stance. */
-            GOVERN
+            GOVERN,
+            /** A query, behind the position that the replica must have reached. */
+            QUERY_AT,
+            EVENTS
         }
 
         @Override

@@ -20,6 +20,9 @@ public sealed interface KvRequest {
     /** What version 1 says to any of these. */
     String UNKNOWN_TO_VERSION_1 = "this is not a command of the key-value store";
 
+    String NEEDS_VERSION_2 =
+            "this needs version 2 of the store; operators move to it with 'nxbft change propose --application kv:2'";
+
     int MAX_STEPS = 128;
     int MAX_PRINCIPALS = 64;
     long MAX_TTL_MILLIS = 100 * 366 * 86_400_000L;

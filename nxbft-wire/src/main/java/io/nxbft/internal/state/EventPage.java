@@ -1,8 +1,11 @@
 package io.nxbft.internal.state;
 
+import io.nxbft.api.Codec;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
+import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.List;
 
 /**
@@ -24,6 +27,16 @@ public record EventPage(long oldest, long next, List<Item> events) implements En
     public record Item(long sequence, long position, long timeMillis, byte[] content) implements Encodable {
         static Item decode(Decoder in) {
             return new Item(in.i64(), in.i64(), in.i64(), in.bytes(MAX_EVENT_BYTES));
+        }
+
+        /** One line of JSON, for an event that was asked for as JSON. There, a line break can only be white space. */
+        public String json() {
+            return "{\"sequence\":" + sequence + ",\"position\":" + position + ",\"time\":\""
+                    + Instant.ofEpochMilli(timeMillis) + "\",\"value\":"
+                    + Codec.TEXT
+                            .decode(ByteBuffer.wrap(content))
+                            .replace('\n', ' ')
+                            .replace('\r', ' ') + "}";
         }
 
         @Override

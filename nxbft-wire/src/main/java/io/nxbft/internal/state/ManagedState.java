@@ -12,6 +12,9 @@ public interface ManagedState {
     /** Whether a managed version has begun. Until then the machine is a plain one, and must be treated as released. */
     boolean isManaged();
 
+    /** Whether the next {@link #beginCommit} may have to migrate to this version. */
+    boolean mayMigrateTo(String version);
+
     /** Comes before each commit's commands: moves to the context's version, and runs the timers that are due. */
     void beginCommit(Context context, long quotaBytes);
 

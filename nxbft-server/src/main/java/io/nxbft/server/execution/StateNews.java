@@ -1,0 +1,92 @@
+package io.nxbft.server.execution;
+
+import io.nxbft.api.Principal;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Tells other threads when the executor has come far enough for them: to a position, to new events, or to another timer. */
+public final class StateNews {
+    private static final int MAX_WAITING = 4096;
+    private static final int MAX_WAITING_PER_PRINCIPAL = 256;
+
+    /**
+     * How things stand after a commit.
+     *
+     * @param eventMark changes whenever there may be new events
+     * @param nextTimerMillis the agreed time of the first timer, or {@link Long#MAX_VALUE}
+     * @param sizeBytes what counts against the quota
+     * @param version that of a managed service in its last commit
+     */
+    public record Latest(
+            long position,
+            long timeMillis,
+            long eventMark,
+            long nextTimerMillis,
+            long sizeBytes,
+            @Nullable String version) {}
+
+    private record Waiter(Principal principal, Predicate<Latest> wanted) {}
+
+    private final IdentityHashMap<CompletableFuture<Boolean>, Waiter> waiting = new IdentityHashMap<>();
+    private final Map<Principal, Integer> counts = new HashMap<>();
+    private volatile Latest latest = new Latest(0, 0, 0, Long.MAX_VALUE, 0, null);
+    private volatile Runnable timerChanged = () -> {};
+
+    public Latest latest() {
+        return latest;
+    }
+
+    /** The listener runs on the executor's thread, and must not block. */
+    public void onTimerChange(Runnable listener) {
+        timerChanged = listener;
+    }
+
+    /** Completes, on any thread, with whether it came to that in time. Returns null if too many wait already. */
+    public synchronized @Nullable CompletableFuture<Boolean> await(
+            Principal principal, Predicate<Latest> wanted, long millis) {
+        if (wanted.test(latest)) {
+            return CompletableFuture.completedFuture(true);
+        }
+        // The last places are kept for principals that have none.
+        int held = counts.getOrDefault(principal, 0);
+        if (held >= Math.min(MAX_WAITING_PER_PRINCIPAL, MAX_WAITING - waiting.size())) {
+            return null;
+        }
+        CompletableFuture<Boolean> done = new CompletableFuture<>();
+        waiting.put(done, new Waiter(principal, wanted));
+        counts.put(principal, held + 1);
+        return done.completeOnTimeout(false, millis, TimeUnit.MILLISECONDS)
+                .whenComplete((came, failure) -> forget(done));
+    }
+
+    void publish(Latest next) {
+        boolean otherTimer = next.nextTimerMillis != latest.nextTimerMillis;
+        List<CompletableFuture<Boolean>> ready = new ArrayList<>();
+        synchronized (this) {
+            latest = next;
+            waiting.forEach((done, waiter) -> {
+                if (waiter.wanted.test(next)) {
+                    ready.add(done);
+                }
+            });
+        }
+        ready.forEach(done -> done.complete(true));
+        if (otherTimer) {
+            timerChanged.run();
+        }
+    }
+
+    private synchronized void forget(CompletableFuture<Boolean> done) {
+        Waiter waiter = waiting.remove(done);
+        if (waiter != null) {
+            counts.computeIfPresent(waiter.principal, (unused, count) -> count == 1 ? null : count - 1);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+package io.nxbft.server.http;
+
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.concurrent.Future;
+import io.nxbft.api.Principal;
+import io.nxbft.internal.client.ClientMessage;
+import io.nxbft.internal.codec.Decoder;
+import io.nxbft.internal.state.EventPage;
+import io.nxbft.internal.state.EventQuery;
+import io.nxbft.server.clients.LocalCalls;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** A topic as server-sent events. It asks for the next page only when the last is written, so a slow reader holds one. */
+final class EventFeed {
+    static final String PATH = "/v1/events";
+
+    private static final long WRITE_SECONDS = 60;
+
+    private final LocalCalls calls;
+    private final Principal follower;
+    private EventQuery query;
+
+    private EventFeed(LocalCalls calls, Principal follower, EventQuery query) {
+        this.calls = calls;
+        this.follower = follower;
+        this.query = query;
+    }
+
+    static CompletableFuture<FullHttpResponse> open(LocalCalls calls, Principal follower, Exchange exchange) {
+        if (!exchange.isRead()) {
+            throw Problem.wrongMethod("GET, HEAD");
+        }
+        exchange.allowOnly("topic", "from", "prefix");
+        EventQuery query = new EventQuery(text(exchange, "topic"), text(exchange, "prefix"), from(exchange), true);
+        EventFeed feed = new EventFeed(calls, follower, query);
+        // The numbers come at once, so the status need not wait for a first event.
+        return feed.ask(query.from(EventQuery.NEXT)).thenApply(numbers -> {
+            if (numbers.misses(query)) {
+                throw new Problem(
+                        410,
+                        "truncated",
+                        "event " + query.from() + " is no longer kept; the oldest is " + numbers.oldest());
+            }
+            feed.query = query.from() == EventQuery.NEXT ? query.from(numbers.next()) : query;
+            return new StreamedResponse("text/event-stream", feed::continueOn);
+        });
+    }
+
+    private static String text(Exchange exchange, String name) {
+        String text = exchange.query().getOrDefault(name, "");
+        if (text.getBytes(StandardCharsets.UTF_8).length > EventQuery.MAX_TEXT_BYTES) {
+            throw Problem.badRequest("'" + name + "' has at most " + EventQuery.MAX_TEXT_BYTES + " bytes");
+        }
+        return text;
+    }
+
+    // A browser that reconnects repeats the URL, so the header counts first.
+    private static long from(Exchange exchange) {
+        String last = exchange.header("Last-Event-ID");
+        if (last != null && !last.isEmpty()) {
+            if (!last.matches("[0-9]{1,18}")) {
+                throw Problem.badRequest("Last-Event-ID must be the number of an event");
+            }
+            return Long.parseLong(last) + 1;
+        }
+        return exchange.query().getOrDefault("from", "").isEmpty()
+                ? EventQuery.NEXT
+                : exchange.number("from", 0, 0, Long.MAX_VALUE);
+    }
+
+    private CompletableFuture<EventPage> ask(EventQuery wanted) {
+        CompletableFuture<ClientMessage.Return> answer = new CompletableFuture<>();
+        calls.answer(
+                follower,
+                new ClientMessage.Call(0, ClientMessage.Call.Kind.EVENTS, wanted.toBytes()),
+                answer::complete);
+        return answer.thenApply(result -> {
+            if (result.code() != ClientMessage.Return.Code.DONE) {
+                String cause = new String(result.content(), StandardCharsets.UTF_8);
+                throw result.code() == ClientMessage.Return.Code.BUSY
+                        ? Problem.notExecuted(cause)
+                        : new Problem(404, "no-events", cause);
+            }
+            return EventPage.decode(new Decoder(result.content(), Long.BYTES, result.content().length - Long.BYTES));
+        });
+    }
+
+    // Whatever ends the stream, the client asks again with its last id, and then learns the cause from the status.
+    private void continueOn(Channel channel) {
+        ask(query)
+                .whenCompleteAsync(
+                        (page, failure) -> {
+                            if (failure != null || page.misses(query)) {
+                                channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT)
+                                        .addListener(written -> channel.close());
+                                return;
+                            }
+                            Future<?> overdue = channel.eventLoop()
+                                    .schedule(() -> channel.close(), WRITE_SECONDS, TimeUnit.SECONDS);
+                            channel.writeAndFlush(new DefaultHttpContent(
+                                            Unpooled.copiedBuffer(lines(page), StandardCharsets.UTF_8)))
+                                    .addListener(written -> {
+                                        overdue.cancel(false);
+                                        query = query.from(page.next());
+                                        if (written.isSuccess()) {
+                                            continueOn(channel);
+                                        }
+                                    });
+                        },
+                        channel.eventLoop());
+    }
+
+    private String lines(EventPage page) {
+        StringBuilder text = new StringBuilder();
+        long said = Math.max(query.from(), page.oldest());
+        for (EventPage.Item event : page.events()) {
+            said = event.sequence() + 1;
+            text.append("id: ")
+                    .append(event.sequence())
+                    .append("\ndata: ")
+                    .append(event.json())
+                    .append("\n\n");
+        }
+        // An id alone moves the client past events that it was not shown. A comment finds a client that has gone.
+        if (page.next() > said) {
+            text.append("id: ").append(page.next() - 1).append("\n\n");
+        }
+        return text.isEmpty() ? ":\n\n" : text.toString();
+    }
+}
