@@ -1,12 +1,18 @@
 package io.nxbft.client;
 
 import io.nxbft.api.CommandFailedException;
+import io.nxbft.api.Row;
 import io.nxbft.client.internal.session.RequestKind;
+import io.nxbft.internal.kv.KvChange;
 import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.internal.kv.KvResult;
+import io.nxbft.internal.state.EventQuery;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
@@ -39,6 +45,14 @@ public final class KeyValueClient {
      */
     public record Page(List<String> keys, boolean more) {}
 
+    /**
+     * Keys with their values, in the order of their bytes.
+     *
+     * @param entries the keys and values
+     * @param more whether others follow the last
+     */
+    public record EntryPage(List<Row<String, Entry>> entries, boolean more) {}
+
     private record Call<T>(RequestKind kind, byte[] command, Function<KvResult, T> reader) {
         Call(byte[] command, Function<KvResult, T> reader) {
             this(RequestKind.COMMAND, command, reader);
@@ -56,6 +70,7 @@ public final class KeyValueClient {
     }
 
     private final NxbftClient client;
+    private final KvRequests requests;
 
     /**
      * Makes a view of a federation that runs the application {@code kv}.
@@ -64,6 +79,7 @@ public final class KeyValueClient {
      */
     public KeyValueClient(NxbftClient client) {
         this.client = client;
+        this.requests = new KvRequests(client);
     }
 
     /**
@@ -144,7 +160,7 @@ public final class KeyValueClient {
     }
 
     /**
-     * Starts a {@link #put}.
+     * Starts a {@link #put(String, byte[])}.
      *
      * @param key the key
      * @param value its new value
@@ -197,6 +213,118 @@ public final class KeyValueClient {
      */
     public CompletableFuture<Page> listAsync(String prefix, String after, int limit) {
         return submit(listing(prefix, after, limit));
+    }
+
+    /**
+     * Writes a key that expires. This and all that follows needs version 2 of the store.
+     *
+     * @param key the key
+     * @param value its new value
+     * @param timeToLive in agreed time, from a millisecond to 100 years
+     * @return its new version
+     */
+    public long put(String key, byte[] value, Duration timeToLive) {
+        return transact(new KeyValueTransaction().put(key, value, timeToLive))
+                .orElseThrow()
+                .get(0)
+                .version();
+    }
+
+    /**
+     * Starts a {@link #put(String, byte[], Duration)}.
+     *
+     * @param key the key
+     * @param value its new value
+     * @param timeToLive in agreed time, from a millisecond to 100 years
+     * @return its new version
+     */
+    public CompletableFuture<Long> putAsync(String key, byte[] value, Duration timeToLive) {
+        return transactAsync(new KeyValueTransaction().put(key, value, timeToLive))
+                .thenApply(results -> results.orElseThrow().get(0).version());
+    }
+
+    /**
+     * Takes several steps as one.
+     *
+     * @param transaction the conditions and steps
+     * @return a result for each step, or nothing if a condition did not hold
+     */
+    public Optional<List<KeyValueTransaction.Result>> transact(KeyValueTransaction transaction) {
+        return KvRequests.results(requests.execute(transaction.request()));
+    }
+
+    /**
+     * Starts a {@link #transact}.
+     *
+     * @param transaction the conditions and steps
+     * @return a result for each step, or nothing if a condition did not hold
+     */
+    public CompletableFuture<Optional<List<KeyValueTransaction.Result>>> transactAsync(
+            KeyValueTransaction transaction) {
+        return requests.submit(transaction.request()).thenApply(KvRequests::results);
+    }
+
+    /**
+     * Lists keys with their values.
+     *
+     * @param prefix what the keys start with
+     * @param after the last key of the page before, or empty
+     * @param limit from 1 to 1,000; a page also ends at 1 MiB
+     * @return the page
+     */
+    public EntryPage listEntries(String prefix, String after, int limit) {
+        return KvRequests.page(requests.execute(new KvRequest.ListEntries(prefix, after, limit)));
+    }
+
+    /**
+     * Starts a {@link #listEntries}.
+     *
+     * @param prefix what the keys start with
+     * @param after the last key of the page before, or empty
+     * @param limit from 1 to 1,000; a page also ends at 1 MiB
+     * @return the page
+     */
+    public CompletableFuture<EntryPage> listEntriesAsync(String prefix, String after, int limit) {
+        return requests.submit(new KvRequest.ListEntries(prefix, after, limit)).thenApply(KvRequests::page);
+    }
+
+    /**
+     * Follows the changes of keys.
+     *
+     * @param prefix what the keys start with
+     * @param from the number of the first event wanted, {@link EventStream#OLDEST} or {@link EventStream#NEW}
+     * @return the stream
+     */
+    public EventStream<KeyValueChange> watch(String prefix, long from) {
+        return new EventStream<>(
+                client.engine(), new EventQuery(KvChange.TOPIC, prefix, from, false), KeyValueChange::decode);
+    }
+
+    /**
+     * Sets who may use the keys under a prefix, other than those under a longer one that has permissions too.
+     *
+     * @param prefix what the keys start with
+     * @param permissions in place of any that it had
+     * @throws CommandFailedException if the prefix follows permissions of which the caller is no owner
+     */
+    public void restrict(String prefix, KeyValuePermissions permissions) {
+        requests.execute(new KvRequest.Restrict(
+                prefix, new KvRequest.Access(permissions.readers(), permissions.writers(), permissions.owners())));
+    }
+
+    /**
+     * Removes the permissions of a prefix, so that those of a shorter one count, or none.
+     *
+     * @param prefix the prefix
+     * @throws CommandFailedException if the caller is no owner
+     */
+    public void unrestrict(String prefix) {
+        requests.execute(new KvRequest.Unrestrict(prefix));
+    }
+
+    /** {@return the prefixes that have permissions, in order; they are read a page at a time} */
+    public Map<String, KeyValuePermissions> permissions() {
+        return requests.permissions();
     }
 
     private static Call<Optional<Entry>> getting(String key) {

@@ -6,14 +6,15 @@ import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.NxbftException;
 import io.nxbft.api.OutcomeUnknownException;
 import io.nxbft.api.StateMachine;
+import io.nxbft.api.Topic;
 import io.nxbft.client.internal.session.Engine;
 import io.nxbft.client.internal.session.Options;
 import io.nxbft.client.internal.session.RequestKind;
 import io.nxbft.internal.client.ClientMessage;
-import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.internal.state.EventQuery;
 import io.nxbft.net.config.Credentials;
 import io.nxbft.net.connection.Transport;
 import java.nio.charset.StandardCharsets;
@@ -165,11 +166,66 @@ public final class NxbftClient implements AutoCloseable {
                     NotExecutedException.Reason.TOO_LARGE,
                     "the query is larger than " + StateMachine.MAX_BYTES + " bytes"));
         }
-        return engine.call(null, ClientMessage.Call.Kind.QUERY, query.clone()).thenApply(answer -> {
-            Decoder in = new Decoder(answer.contentOrThrow());
-            long position = in.i64();
-            return new StaleRead<>(in.raw(in.remaining()), position);
-        });
+        return engine.call(null, ClientMessage.Call.Kind.QUERY, query.clone()).thenApply(PositionedRead::unpack);
+    }
+
+    /**
+     * Reads from one replica's own state, once that has come to a position. With {@link #position}, the answer shows all that
+     * this client has had a result for. Another replica is asked if one stays behind.
+     *
+     * @param query what {@link StateMachine#query} gets
+     * @param leastPosition the last command that the answer must reflect
+     * @return the answer, with the position that it reflects
+     */
+    public CompletableFuture<StaleRead<byte[]>> readStale(byte[] query, long leastPosition) {
+        if (query.length > StateMachine.MAX_BYTES - Long.BYTES) {
+            return CompletableFuture.failedFuture(new NotExecutedException(
+                    NotExecutedException.Reason.TOO_LARGE,
+                    "the query is larger than " + (StateMachine.MAX_BYTES - Long.BYTES) + " bytes"));
+        }
+        return new PositionedRead(engine, query.clone(), leastPosition).start();
+    }
+
+    /** {@return the highest position that this client's commands and linearizable reads have come to, or 0} */
+    public long position() {
+        return engine.position();
+    }
+
+    /**
+     * Follows a topic of a managed service.
+     *
+     * @param <E> the type of its events
+     * @param topic the topic, as the service declares it
+     * @param from the number of the first event wanted, {@link EventStream#OLDEST} or {@link EventStream#NEW}
+     * @return the stream
+     */
+    public <E> EventStream<E> events(Topic<E> topic, long from) {
+        return events(topic, "", from);
+    }
+
+    /**
+     * Follows those events of a topic whose {@linkplain Topic#keyedBy key} starts with a prefix.
+     *
+     * @param <E> the type of its events
+     * @param topic the topic, as the service declares it
+     * @param prefix what the keys start with
+     * @param from as for {@link #events(Topic, long)}
+     * @return the stream
+     */
+    public <E> EventStream<E> events(Topic<E> topic, String prefix, long from) {
+        return new EventStream<>(engine, new EventQuery(topic.name(), prefix, from, false), topic.events()::decode);
+    }
+
+    /**
+     * Follows a topic without the application's classes.
+     *
+     * @param topic its name
+     * @param prefix what the events' keys start with, or empty
+     * @param from as for {@link #events(Topic, long)}
+     * @return the stream, whose events are JSON text
+     */
+    public EventStream<String> eventsAsJson(String topic, String prefix, long from) {
+        return new EventStream<>(engine, new EventQuery(topic, prefix, from, true), Codec.TEXT::decode);
     }
 
     /**

@@ -94,6 +94,18 @@ public final class TypedClient<C, R> {
                 .thenApply(read -> new StaleRead<>(decode(read.value()), read.position()));
     }
 
+    /**
+     * Reads from one replica's own state, once that has come to a position.
+     *
+     * @param query the query
+     * @param leastPosition the last command that the answer must reflect, such as {@link NxbftClient#position}
+     * @return the answer, with the position that it reflects
+     */
+    public CompletableFuture<StaleRead<R>> readStale(C query, long leastPosition) {
+        return client.readStale(commands.encode(query), leastPosition)
+                .thenApply(read -> new StaleRead<>(decode(read.value()), read.position()));
+    }
+
     private R decode(byte[] result) {
         return results.decode(ByteBuffer.wrap(result));
     }

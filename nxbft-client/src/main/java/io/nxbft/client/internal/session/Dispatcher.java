@@ -30,6 +30,7 @@ final class Dispatcher {
     // 0 is the number of every keyed batch.
     private long nextSequence = 1;
     private long rememberedBytes;
+    private volatile long position;
 
     Dispatcher(Options options, Intake intake, ReplicaLinks links) {
         this.options = options;
@@ -42,6 +43,11 @@ final class Dispatcher {
 
     static long steadyMillis() {
         return Math.floorDiv(System.nanoTime(), 1_000_000);
+    }
+
+    /** The highest position that a result has shown. Any thread may ask. */
+    long position() {
+        return position;
     }
 
     boolean isIdle() {
@@ -81,7 +87,7 @@ final class Dispatcher {
             return;
         }
         // Checked before anything changes: a malformed reply closes the link, and the batch goes elsewhere.
-        Reply.countEntries(reply.results());
+        int entries = Reply.countEntries(reply.results());
         if (flight.has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
             receipts.verify(flight, answer.receipt());
         }
@@ -90,7 +96,7 @@ final class Dispatcher {
         flight.lastOutcome = reply.outcome();
         flight.unrefused -= reply.outcome().isRefusal() && isBelieved(flight, reply.outcome()) ? 1 : 0;
         switch (reply.outcome()) {
-            case EXECUTED -> onResults(flight, link, answer);
+            case EXECUTED -> onResults(flight, link, answer, entries);
             case REJECTED -> onRejected(flight, link, reply);
             default -> onRefused(flight, link, reply.outcome());
         }
@@ -133,7 +139,7 @@ final class Dispatcher {
         return options.model() == ClientModel.NXB || refusal == Outcome.REJECTED;
     }
 
-    private void onResults(Flight flight, ReplicaLink link, ClientMessage.Answer answer) {
+    private void onResults(Flight flight, ReplicaLink link, ClientMessage.Answer answer, int entries) {
         Reply reply = answer.reply();
         // A receipt carries a quorum's word by itself.
         if (!flight.has(Batch.RECEIPT) && !isConfirmed(flight, link, reply)) {
@@ -145,6 +151,7 @@ final class Dispatcher {
             return;
         }
         finish(flight);
+        notePosition(flight, reply, entries);
         if (!flight.has(Batch.READ | Batch.KEYED)) {
             acknowledge(link, reply);
         }
@@ -153,6 +160,17 @@ final class Dispatcher {
         } else {
             flight.complete(reply, intake);
         }
+    }
+
+    // Members read at different positions, so a quorum vouches for the lowest only.
+    private void notePosition(Flight flight, Reply reply, int entries) {
+        long seen = flight.has(Batch.READ | Batch.GOVERNANCE)
+                ? flight.results.values().stream()
+                        .mapToLong(Reply::position)
+                        .min()
+                        .orElse(reply.position())
+                : reply.position() + entries - 1;
+        position = Math.max(position, seen);
     }
 
     private void onRejected(Flight flight, ReplicaLink link, Reply reply) {

@@ -46,6 +46,14 @@ public final class Engine implements AutoCloseable {
         this.ticks = thread.tickSlowly(tenant);
     }
 
+    public long position() {
+        return dispatcher.position();
+    }
+
+    public long timeoutMillis() {
+        return options.timeoutMillis();
+    }
+
     public Lineage lineage() {
         return links.lineage();
     }
