@@ -11,6 +11,7 @@ import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.server.clients.EmptyBatch;
 import io.nxbft.server.node.Node;
 import io.nxbft.sim.client.Client;
 import java.nio.charset.StandardCharsets;
@@ -45,6 +46,17 @@ record Impersonation(Request request, CompletableFuture<Reply> reply) implements
             throw new CommandFailedException(new String(result, StandardCharsets.UTF_8));
         }
         return result;
+    }
+
+    /** Has an empty batch ordered, and returns whether the replica has executed it. */
+    static boolean commits(Node node, String member, Duration patience) {
+        Impersonation empty = new Impersonation(EmptyBatch.of(member), new CompletableFuture<>());
+        node.inbox().post(new Event.Submitted(empty));
+        return empty.reply
+                        .orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS)
+                        .join()
+                        .outcome()
+                == Outcome.EXPIRED;
     }
 
     @Override

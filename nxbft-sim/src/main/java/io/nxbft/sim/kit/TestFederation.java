@@ -6,15 +6,20 @@ import io.nxbft.api.Principal;
 import io.nxbft.api.Service;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.core.Core;
+import io.nxbft.core.host.Event;
+import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.federation.Stance;
+import io.nxbft.internal.federation.Vote;
 import io.nxbft.server.ReplicaStatus;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
+import io.nxbft.server.config.StoredLineage;
 import io.nxbft.server.node.Node;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
@@ -27,6 +32,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -53,16 +59,16 @@ public final class TestFederation implements AutoCloseable {
     private static final Limits LIMITS = Limits.DEFAULT.withSizes(1 << 20, 1 << 20);
 
     private final LocalFederation files;
-    private final Service service;
+    private Service service;
     private final Charter charter;
     private final Map<Integer, Node> running = new TreeMap<>();
     private final Map<Path, NxbftClient> clients = new HashMap<>();
     private Set<Integer> side = Set.of();
 
-    private TestFederation(LocalFederation files, int replicas, Service service, Rules rules) {
+    private TestFederation(LocalFederation files, int replicas, Service service, String version, Rules rules) {
         this.files = files;
         this.service = service;
-        Application application = new Application(service.name(), Collections.min(service.versions()));
+        Application application = new Application(service.name(), version);
         this.charter = files.create(
                 replicas,
                 LocalFederation.freeBasePort(replicas),
@@ -96,11 +102,29 @@ public final class TestFederation implements AutoCloseable {
         return start(replicas, service, Rules.DEFAULT.with(Rules.PrincipalPolicy.PROVEN), settings);
     }
 
+    /**
+     * Does what {@link #start} does, with another version in force.
+     *
+     * @param replicas from 3 to 64
+     * @param service the application
+     * @param version one of its versions
+     * @param settings TOML to add to every {@code replica.toml}
+     * @return the federation
+     */
+    public static TestFederation startAt(int replicas, Service service, String version, String... settings) {
+        return start(replicas, service, version, Rules.DEFAULT, settings);
+    }
+
     static TestFederation start(int replicas, Service service, Rules rules, String... settings) {
+        return start(replicas, service, Collections.min(service.versions()), rules, settings);
+    }
+
+    private static TestFederation start(
+            int replicas, Service service, String version, Rules rules, String... settings) {
         LocalFederation files = new LocalFederation(LocalFederation.temporaryFolder());
         TestFederation federation = null;
         try {
-            federation = new TestFederation(files, replicas, service, rules);
+            federation = new TestFederation(files, replicas, service, version, rules);
             for (int replica = 0; replica < replicas; replica++) {
                 files.configure(replica, String.join("\n", settings));
                 federation.restart(replica);
@@ -195,7 +219,52 @@ public final class TestFederation implements AutoCloseable {
     }
 
     /**
-     * Cuts the links between some replicas and all others, in place of any earlier cut. Clients still reach all.
+     * Chooses the code that replicas run from their next {@link #restart} on, so old and new code can run side by side.
+     *
+     * @param next the application, which must still run the version in force
+     */
+    public void deploy(Service next) {
+        service = next;
+    }
+
+    /**
+     * Has the operators approve another version of the application, and waits until the running replicas have switched.
+     *
+     * @param version one that a quorum of them can run
+     * @throws IllegalStateException if one has failed, or after two minutes
+     */
+    public void upgrade(String version) {
+        if (!service.versions().contains(version)) {
+            throw new IllegalArgumentException(
+                    "the service has the versions " + new TreeSet<>(service.versions()) + ", not " + version);
+        }
+        awaitActive();
+        Lineage lineage = StoredLineage.read(
+                new OperatorFolder(files.replica(running.keySet().iterator().next())));
+        Charter current = lineage.newest();
+        Charter next = current.next(current.members(), new Application(service.name(), version), current.policy());
+        running.forEach((replica, node) -> {
+            SigningKey key =
+                    new OperatorFolder(files.replica(replica)).replicaKeys().get(0);
+            String name = charter.names().get(replica);
+            node.inbox()
+                    .post(new Event.Declared(Stance.sign(
+                            lineage,
+                            System.currentTimeMillis(),
+                            List.of(next),
+                            digest -> new Vote(name, key.sign(digest)))));
+        });
+        await(
+                "run version " + version,
+                () -> running.values().stream()
+                        .allMatch(node -> node.readings().charter().revision() >= next.revision()));
+        // The switch comes with the first commit under the new charter.
+        awaitActive();
+        running.forEach((replica, node) -> await(
+                "switch", () -> Impersonation.commits(node, charter.names().get(replica), PATIENCE)));
+    }
+
+    /** * Cuts the links between some replicas and all others, in place of any earlier cut. Clients still reach all.
      *
      * @param replicas those on one side
      */
