@@ -21,6 +21,10 @@
       <artifactId>nxbft-sim</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-kv</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

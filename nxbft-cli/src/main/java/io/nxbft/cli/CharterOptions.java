@@ -3,6 +3,8 @@ package io.nxbft.cli;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.kv.KeyValueService;
 import picocli.CommandLine.Option;
 
 /** What a new federation runs, and its limits. */
@@ -39,7 +41,11 @@ final class CharterOptions {
 
     static Application parse(String text) {
         String[] parts = text.split(":", 2);
-        return new Application(parts[0], parts.length == 1 ? "1" : parts[1]);
+        return new Application(
+                parts[0],
+                parts.length == 2
+                        ? parts[1]
+                        : parts[0].equals(KvCommand.APPLICATION) ? KeyValueService.NEWEST_VERSION : "1");
     }
 
     Application application() {

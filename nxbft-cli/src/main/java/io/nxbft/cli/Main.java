@@ -33,6 +33,7 @@ import picocli.CommandLine.Command;
             FailCommand.class,
             ExecuteCommand.class,
             FollowCommand.class,
+            EventsCommand.class,
             ReceiptCommand.class,
             OperatorCommand.class,
             FederationCommand.class,

@@ -1,12 +1,24 @@
 package io.nxbft.cli;
 
+import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.api.NxbftException;
+import io.nxbft.api.Row;
 import io.nxbft.client.KeyValueClient;
+import io.nxbft.client.KeyValuePermissions;
 import io.nxbft.client.NxbftClient;
+import io.nxbft.internal.kv.KvAnswer;
+import io.nxbft.internal.kv.KvChange;
 import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.internal.kv.KvRequest;
 import io.nxbft.internal.kv.KvResult;
+import io.nxbft.server.http.JsonWriter;
+import io.nxbft.server.http.KvJson;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,12 +40,27 @@ final class StoreCommand {
                             paramLabel = "V",
                             description = "Only if the key has this version; 0 means absent.")
                     @Nullable
-                    Long version)
+                    Long version,
+            @Option(names = "--ttl", paramLabel = "S", description = "Let the key expire after so many seconds.")
+                    @Nullable
+                    Long ttlSeconds)
             throws IOException {
+        if (ttlSeconds != null && (ttlSeconds < 1 || ttlSeconds > KvRequest.MAX_TTL_MILLIS / 1000)) {
+            throw new ConfigurationException("--ttl is from a second to 100 years");
+        }
         if (version != null && version < 0) {
             throw new ConfigurationException("--if-version cannot be negative");
         }
         byte[] bytes = Input.bytes(value);
+        if (ttlSeconds != null) {
+            KvRequest.Condition condition = new KvRequest.Condition(key, version == null ? KvCommand.ALWAYS : version);
+            KvRequest.Put put = new KvRequest.Put(key, bytes, 1000 * ttlSeconds);
+            System.out.println(send(options, receipt, new KvRequest.Transact(List.of(condition), List.of(put)))
+                    .items()
+                    .get(0)
+                    .version());
+            return;
+        }
         try (NxbftClient client = options.connect()) {
             byte[] command = KvCommand.encode(
                     KvCommand.Op.PUT,
@@ -86,8 +113,16 @@ final class StoreCommand {
     void list(
             @Mixin ClientOptions options,
             @Parameters(paramLabel = "PREFIX", defaultValue = "", description = "What the keys start with.")
-                    String prefix) {
+                    String prefix,
+            @Option(
+                            names = "--values",
+                            description = "Print one JSON object a line, with the version and the value in Base64.")
+                    boolean values) {
         try (NxbftClient client = options.connect()) {
+            if (values) {
+                listEntries(new KeyValueClient(client), prefix);
+                return;
+            }
             String after = "";
             for (boolean more = true; more; ) {
                 KeyValueClient.Page page = new KeyValueClient(client).list(prefix, after, PAGE_KEYS);
@@ -97,6 +132,116 @@ final class StoreCommand {
             }
             System.out.flush();
         }
+    }
+
+    @Command(name = "transact", description = "Take several steps as one, and print their results as JSON.")
+    void transact(
+            @Mixin ClientOptions options,
+            @Mixin ReceiptOption receipt,
+            @Parameters(paramLabel = "JSON", description = "As for POST /v1/kv-transactions, or - for standard input.")
+                    String json)
+            throws IOException {
+        KvRequest.Transact request;
+        try {
+            request = KvJson.transaction(Input.bytes(json));
+        } catch (CommandFailedException e) {
+            throw new ConfigurationException(String.valueOf(e.getMessage()), e);
+        }
+        printLine(KvJson.results(send(options, receipt, request)));
+    }
+
+    @Command(name = "watch", description = "Print the changes of keys, one JSON object a line.")
+    void watch(
+            @Mixin ClientOptions options,
+            @Mixin EventOptions range,
+            @Parameters(paramLabel = "PREFIX", defaultValue = "", description = "What the keys start with.")
+                    String prefix) {
+        range.print(options, KvChange.TOPIC, prefix);
+    }
+
+    @Command(
+            name = "restrict",
+            description = "Set who may use the keys under a prefix. Principals are operator/name, operator/* or *.")
+    void restrict(
+            @Mixin ClientOptions options,
+            @Parameters(paramLabel = "PREFIX") String prefix,
+            @Option(
+                            names = "--owner",
+                            required = true,
+                            paramLabel = "P",
+                            description = "May write, and change the permissions.")
+                    Set<String> owners,
+            @Option(names = "--writer", paramLabel = "P", description = "May read and write.") @Nullable
+                    Set<String> writers,
+            @Option(names = "--reader", paramLabel = "P", description = "May read, list and watch.") @Nullable
+                    Set<String> readers) {
+        try (NxbftClient client = options.connect()) {
+            new KeyValueClient(client)
+                    .restrict(
+                            prefix,
+                            new KeyValuePermissions(
+                                    readers == null ? Set.of() : readers,
+                                    writers == null ? Set.of() : writers,
+                                    owners));
+        }
+    }
+
+    @Command(name = "unrestrict", description = "Remove the permissions of a prefix.")
+    void unrestrict(@Mixin ClientOptions options, @Parameters(paramLabel = "PREFIX") String prefix) {
+        try (NxbftClient client = options.connect()) {
+            new KeyValueClient(client).unrestrict(prefix);
+        }
+    }
+
+    @Command(name = "permissions", description = "Print the prefixes that have permissions, one JSON object a line.")
+    void permissions(@Mixin ClientOptions options) {
+        try (NxbftClient client = options.connect()) {
+            new KeyValueClient(client)
+                    .permissions()
+                    .forEach((prefix, who) -> printLine(JsonWriter.text(JsonWriter.object(
+                            "prefix",
+                            prefix,
+                            "readers",
+                            who.readers().stream().sorted().toList(),
+                            "writers",
+                            who.writers().stream().sorted().toList(),
+                            "owners",
+                            who.owners().stream().sorted().toList()))));
+        }
+    }
+
+    private static KvAnswer.Done send(ClientOptions options, ReceiptOption receipt, KvRequest.Transact request)
+            throws IOException {
+        KvAnswer answer;
+        try (NxbftClient client = options.connect()) {
+            answer = KvAnswer.CODEC.decode(ByteBuffer.wrap(receipt.execute(client, KvRequest.CODEC.encode(request))));
+        } catch (NxbftException e) {
+            throw String.valueOf(e.getMessage()).contains(KvRequest.UNKNOWN_TO_VERSION_1)
+                    ? new Failure(KvRequest.NEEDS_VERSION_2)
+                    : e;
+        }
+        if (answer instanceof KvAnswer.Unmet unmet) {
+            throw new Failure("nothing was changed, since " + KvJson.describe(unmet));
+        }
+        return (KvAnswer.Done) answer;
+    }
+
+    private static void listEntries(KeyValueClient store, String prefix) {
+        String after = "";
+        for (boolean more = true; more; ) {
+            KeyValueClient.EntryPage page = store.listEntries(prefix, after, PAGE_KEYS);
+            for (Row<String, KeyValueClient.Entry> row : page.entries()) {
+                printLine(JsonWriter.text(KvJson.item(new KvAnswer.Item(
+                        row.key(), row.value().version(), row.value().value(), 0))));
+                after = row.key();
+            }
+            more = page.more();
+        }
+    }
+
+    private static void printLine(String text) {
+        System.out.writeBytes((text + "\n").getBytes(StandardCharsets.UTF_8));
+        System.out.flush();
     }
 
     private static Failure absent(String key) {

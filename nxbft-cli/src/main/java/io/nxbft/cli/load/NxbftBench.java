@@ -12,6 +12,7 @@ import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.kv.KvCommand;
+import io.nxbft.kv.KeyValueService;
 import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.ReplicaConfig;
@@ -118,7 +119,7 @@ public final class NxbftBench {
                 IntStream.range(0, options.replicas)
                         .mapToObj(i -> operators.add(files, i, basePort + LocalFederation.PORTS_PER_REPLICA * i))
                         .toList(),
-                new Application(keys > 0 ? "kv" : "noop", "1"),
+                keys > 0 ? new Application("kv", KeyValueService.NEWEST_VERSION) : new Application("noop", "1"),
                 AttestationPolicy.SOFTWARE,
                 Limits.DEFAULT,
                 rules());
