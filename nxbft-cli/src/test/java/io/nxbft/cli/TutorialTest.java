@@ -34,7 +34,7 @@ class TutorialTest {
         Path classes = Files.createDirectories(folder.resolve("classes/META-INF/services"))
                 .getParent()
                 .getParent();
-        Files.writeString(classes.resolve("META-INF/services/io.nxbft.api.Service"), "seats.SeatsService\n");
+        Files.writeString(classes.resolve("META-INF/services/io.nxbft.api.Service"), "seats.Seats\n");
         List<String> javac = new ArrayList<>(
                 List.of("-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path")));
         Matcher block = Pattern.compile("```java\n(.*?class (\\w+).*?)```", Pattern.DOTALL)
@@ -66,8 +66,11 @@ class TutorialTest {
         }
 
         assertThat(printed.toString())
-                .contains("first: replica-0/desk since", "second: replica-0/desk since", "possibly stale: free")
-                .contains("refused: the seats are 1 to 500", "the simulator found nothing");
+                .contains("bought: Seat[number=12, holder=replica-0/desk, sold=true]", "refused: seat 12 is taken")
+                .contains(
+                        "event: Seat[number=13, holder=null",
+                        "read: Seat[number=13, holder=null",
+                        "the simulator found nothing");
     }
 
     @Test
@@ -94,10 +97,32 @@ class TutorialTest {
         try {
             Path receipt = folder.resolve("seat-12.pem");
 
-            assertThat(Cli.ok("execute", 12, "--client", federation.client(), "--receipt", receipt, "--timeout", 60))
-                    .startsWith("replica-0/client since");
+            assertThat(Cli.ok(
+                            "execute",
+                            "{\"Buy\": {\"number\": 12}}",
+                            "--client",
+                            federation.client(),
+                            "--receipt",
+                            receipt,
+                            "--timeout",
+                            60))
+                    .isEqualTo(
+                            "{\"number\":12,\"holder\":{\"operator\":\"replica-0\",\"name\":\"client\"},\"sold\":true}\n");
+            assertThat(Cli.ok(
+                            "events",
+                            "changes",
+                            "--from",
+                            1,
+                            "--count",
+                            1,
+                            "--client",
+                            federation.client(),
+                            "--timeout",
+                            60))
+                    .startsWith("{\"sequence\":1,\"position\":1,")
+                    .contains("\"sold\":true");
             assertThat(Cli.ok("receipt", "verify", receipt, "--federation", federation.federationFile()))
-                    .contains("command    12");
+                    .contains("{\"Buy\"");
         } finally {
             replicas.forEach(Replica::close);
         }

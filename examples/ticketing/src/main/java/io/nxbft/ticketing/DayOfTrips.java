@@ -1,7 +1,7 @@
 package io.nxbft.ticketing;
 
+import io.nxbft.api.Codec;
 import io.nxbft.api.CommandFailedException;
-import io.nxbft.api.Service;
 import io.nxbft.client.TypedClient;
 import io.nxbft.sim.kit.TestFederation;
 import java.util.ArrayList;
@@ -46,16 +46,16 @@ public final class DayOfTrips {
 
     static Outcome run(Consumer<String> news) throws InterruptedException {
         // A fare is credited to the operator whose gate sent it, so no operator may send in the name of another.
-        try (TestFederation federation = TestFederation.startProven(
-                OPERATORS, Service.of("ticketing", TicketingService.TIME_LAPSE, Ticketing::new))) {
+        try (TestFederation federation = TestFederation.startProven(OPERATORS, new TicketingService())) {
+            federation.upgrade(TicketingService.TIME_LAPSE);
             return new DayOfTrips().play(federation, news);
         }
     }
 
     private Outcome play(TestFederation federation, Consumer<String> news) throws InterruptedException {
         IntStream.range(0, OPERATORS)
-                .forEach(operator ->
-                        gates.add(federation.client(operator, "gates").typed(Order.CODEC, Outcome.CODEC)));
+                .forEach(operator -> gates.add(
+                        federation.client(operator, "gates").typed(Codec.of(Order.class), Codec.of(Outcome.class))));
         gates.forEach(gate -> gate.execute(new Order.Settle()));
         for (int hour = 0; hour < HOURS; hour++) {
             CompletableFuture<?>[] travelling = IntStream.range(0, CARDS)
@@ -73,7 +73,7 @@ public final class DayOfTrips {
                 news.accept(String.format("%02d:00  %,d trips so far", hour + 1, trips));
             }
         }
-        // Agreed time may trail the clocks by two seconds.
+        // The last open journeys run out meanwhile. Agreed time may trail the clocks by two seconds.
         Thread.sleep(Tariff.TIME_LAPSE.longestJourney().plusSeconds(2).toMillis());
         Outcome settlement = gates.get(0).execute(new Order.Settle());
         federation.awaitAgreement();

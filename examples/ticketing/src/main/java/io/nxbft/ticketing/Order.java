@@ -5,7 +5,7 @@ import io.nxbft.api.CommandFailedException;
 
 /** What a gate or a back office sends. The operator is not in it: that is who the sender's certificate says. */
 public sealed interface Order {
-    /** Words with spaces between, so that {@code nxbft execute} and curl can send them too. */
+    /** Version 1's encoding: words with spaces between. Later versions need none of their own. */
     Codec<Order> CODEC = Codec.of(order -> Codec.TEXT.encode(order.text()), bytes -> parse(Codec.TEXT.decode(bytes)));
 
     String text();

@@ -13,6 +13,7 @@ import java.util.TreeMap;
  * @param balances for a settlement, what each operator gets, or owes if it is negative
  */
 public record Outcome(long cents, long unfinished, Map<String, Long> balances) {
+    /** Version 1's encoding. */
     public static final Codec<Outcome> CODEC =
             Codec.of(outcome -> Codec.TEXT.encode(outcome.text()), bytes -> parse(Codec.TEXT.decode(bytes)));
 

@@ -1,5 +1,6 @@
 package io.nxbft.ticketing;
 
+import io.nxbft.api.CommandFailedException;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -15,6 +16,16 @@ public record Tariff(Duration day, Duration longestJourney) {
 
     private static final long FIRST_ZONE = 180;
     private static final long FURTHER_ZONE = 65;
+
+    static Tariff of(String version) {
+        return version.endsWith("-time-lapse") ? TIME_LAPSE : REAL;
+    }
+
+    static void checkZone(Order order) {
+        if (order instanceof Order.Tap tap && (tap.zone() < 1 || tap.zone() > ZONES)) {
+            throw new CommandFailedException("the zones are 1 to " + ZONES);
+        }
+    }
 
     long fare(int fromZone, int toZone) {
         return FIRST_ZONE + FURTHER_ZONE * Math.abs(toZone - fromZone);

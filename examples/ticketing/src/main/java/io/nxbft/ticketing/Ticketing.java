@@ -4,6 +4,7 @@ import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Context;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Snapshot;
+import io.nxbft.api.Transaction;
 import io.nxbft.api.TypedStateMachine;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -21,7 +22,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The shared ledger. Its maps keep their order, so that a restored replica writes the same snapshot as any other. */
+/** Version 1 of the ledger, as a plain state machine. Its maps keep their order, so that a restored replica writes the same snapshot as any other. */
 final class Ticketing extends TypedStateMachine<Order, Outcome> {
     private record Journey(String carrier, int zone, Instant start) {}
 
@@ -39,16 +40,14 @@ final class Ticketing extends TypedStateMachine<Order, Outcome> {
 
     @Override
     protected void validate(Order order, Principal sender) {
-        if (order instanceof Order.Tap tap && (tap.zone() < 1 || tap.zone() > Tariff.ZONES)) {
-            throw new CommandFailedException("the zones are 1 to " + Tariff.ZONES);
-        }
+        Tariff.checkZone(order);
     }
 
     @Override
     protected Outcome apply(Order order, Context context) {
         // A faulty member could have skipped the check.
         validate(order, context.principal());
-        Tariff tariff = TicketingService.tariff(context.version());
+        Tariff tariff = Tariff.of(context.version());
         passTime(context.time(), tariff);
         if (!(order instanceof Order.Tap tap)) {
             return new Outcome(fares, unfinished, balances);
@@ -154,6 +153,17 @@ final class Ticketing extends TypedStateMachine<Order, Outcome> {
                 default -> throw new IOException("the snapshot has an unknown line: " + words[0]);
             }
         }
+    }
+
+    /** Hands all over to version 2. */
+    void moveInto(Transaction tx) {
+        journeys.forEach((card, journey) -> TicketingService.open(
+                card, new TicketingService.Journey(journey.carrier, journey.zone, journey.start), tx));
+        spentToday.forEach(
+                (card, cents) -> tx.put(TicketingService.SPENDING, card, new TicketingService.Spending(today, cents)));
+        balances.forEach((operator, cents) -> tx.put(TicketingService.BALANCES, operator, cents));
+        tx.put(TicketingService.TOTALS, TicketingService.Total.FARES, fares);
+        tx.put(TicketingService.TOTALS, TicketingService.Total.UNFINISHED, unfinished);
     }
 
     private static void line(Writer out, Object... words) throws IOException {
