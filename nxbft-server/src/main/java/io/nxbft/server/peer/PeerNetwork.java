@@ -26,6 +26,7 @@ import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.net.Listener;
 import io.nxbft.server.net.Warnings;
 import io.nxbft.server.threads.Inbox;
+import java.net.InetSocketAddress;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -238,7 +239,10 @@ public final class PeerNetwork implements AutoCloseable {
         if (closed || (cause.isEmpty() && !wasUp)) {
             return;
         }
-        String who = peer == null ? "a stranger at " + link.channel().remoteAddress() : peer;
+        String who = (peer == null ? "a stranger" : peer)
+                + (link.channel().remoteAddress() instanceof InetSocketAddress at
+                        ? " at " + at.getHostString() + ":" + at.getPort()
+                        : "");
         String what = wasUp ? "lost the connection to " : "refused or failed a peer connection with ";
         warnings.warn(peer + " " + wasUp, what + who + ": " + (cause.isEmpty() ? "it was closed" : cause));
     }

@@ -66,7 +66,7 @@ class ConfigFilesTest {
                 "epoch_bytes = |epoch_byts = |line 17: unknown key 'epoch_byts'",
                 "sessions = 100000|sessions = \"many\"|line 20: 'sessions' must be a whole number",
                 "sessions = 100000|sessions = 1|must be from 2 to",
-                "127.0.0.1:7400|127.0.0.1|line 28: 'peers': '127.0.0.1' is not of the form host:port",
+                "127.0.0.1:7400|127.0.0.1|line %d: 'peers': '127.0.0.1' is not of the form host:port",
                 "\"replica-1\"|\"replica-0\"|replica-0 has the name or the key of another member",
                 "\"software\"|\"sgx\"|sgx needs measurements",
                 "format = 2|format = 3|has format 3, but this release reads format 2; upgrade NxBFT",
@@ -82,7 +82,11 @@ class ConfigFilesTest {
 
         assertThatThrownBy(() -> FederationFile.read(file))
                 .isInstanceOf(ConfigurationException.class)
-                .hasMessageContaining(message);
+                .hasMessageContaining(message.formatted(Files.readString(file)
+                                .lines()
+                                .takeWhile(line -> !line.startsWith("peers"))
+                                .count()
+                        + 1));
     }
 
     @Test

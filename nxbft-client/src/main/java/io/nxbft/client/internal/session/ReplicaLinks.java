@@ -250,7 +250,9 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     }
 
     private void noteTrouble(String member, String cause) {
-        troubles.put(member, cause);
+        troubles.put(
+                member,
+                charter().has(member) ? cause + " (" + charter().member(member).clients() + ")" : cause);
         onChange.run();
     }
 
