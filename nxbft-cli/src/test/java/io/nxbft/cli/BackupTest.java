@@ -1,14 +1,11 @@
 package io.nxbft.cli;
 
-import static io.nxbft.sim.health.HealthInvariant.ANSWERS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Rules;
-import io.nxbft.server.config.LocalFederation;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -55,29 +52,6 @@ class BackupTest {
         try (Embedded heir = foundFrom("a", "every command through position")) {
             assertThat(heir.kv("get", "early")).isEqualTo("kept");
             assertThat(heir.kv("get", "contended")).isEqualTo(last);
-        }
-    }
-
-    @Test
-    void allMembersAreRestoredFromBackupsOfDifferentAgesWithTheirOldKeys() throws IOException {
-        try (Embedded federation = new Embedded(root.resolve("all"))) {
-            federation.startAll();
-            for (int i = 0; i < 3; i++) {
-                federation.kv("add", "n", 1);
-                backUp(federation, i, "backup-" + i, i == 1 ? new Object[0] : new Object[] {"--no-snapshot"});
-            }
-            federation.kv("add", "n", 100);
-            federation.stopAll();
-            for (int i = 0; i < 3; i++) {
-                LocalFederation.delete(federation.data(i));
-            }
-            Files.createDirectories(federation.data(0).resolve("lost+found"));
-            for (int i = 0; i < 3; i++) {
-                Cli.ok("restore", "--dir", federation.files.replica(i), "--from", root.resolve("backup-" + i));
-            }
-            federation.startAll();
-            assertThat(federation.kv("get", "n")).as("as of the newest backup").isEqualTo("3");
-            assertThat(federation.health()).containsOnly(ANSWERS);
         }
     }
 

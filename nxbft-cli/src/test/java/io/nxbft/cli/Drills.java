@@ -10,6 +10,7 @@ import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Limits;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -98,6 +99,7 @@ class Drills {
                 Meter.Reading reading = ledger.meter().take();
                 System.out.println("kill -9 replica-" + victim + ": " + reading.summary());
                 assertThat(reading.longestGapNanos()).isLessThan(TimeUnit.MILLISECONDS.toNanos(250));
+                HealthInvariant.checkAll(processes.federation().folder());
                 processes.startAll();
             }
             ledger.stopAndCheck();

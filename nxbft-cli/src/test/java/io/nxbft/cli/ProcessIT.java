@@ -7,6 +7,7 @@ import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.server.config.LocalFederation;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -50,6 +51,7 @@ class ProcessIT {
                                 .exitValue())
                         .isZero();
                 processes.kill(2);
+                assertThat(HealthInvariant.checkAll(folder)).endsWith(HealthInvariant.DOWN);
                 Files.writeString(hosts, "127.0.0.3 wanderer\n");
                 processes.startAll();
                 assertThat(ledger.stopAndCheck()).isPositive();

@@ -7,6 +7,7 @@ import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.Replica;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.disk.Logs;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -108,6 +109,7 @@ class RunbookTest {
         assertThat(replicas.get(operators.get(0)).awaitActive(Duration.ofSeconds(1)))
                 .isFalse();
 
+        assertThat(remaining).map(HealthInvariant::check).doesNotContain(HealthInvariant.ANSWERS, HealthInvariant.DOWN);
         remaining.forEach(operator -> Cli.ok("recover", "--dir", operator, "--without", "west", "--yes"));
 
         assertThat(Cli.ok("kv", "get", "k", "--client", client, "--timeout", 60))
@@ -123,7 +125,7 @@ class RunbookTest {
         for (int i = 0; backup == null; i++) {
             Cli.ok("kv", "put", "filler", "x".repeat(30_000), "--client", client);
             Path attempt = root.resolve("backup-" + i);
-            String said = Cli.ok("backup", "--dir", operators.get(0), "--out", attempt);
+            String said = Cli.ok("backup", "--dir", operators.get(0), "--out", attempt, "--no-snapshot");
             backup = said.contains("is certified and whole") && said.contains("lead to the certified history digest")
                     ? attempt
                     : null;
@@ -193,5 +195,6 @@ class RunbookTest {
         assertThat(replicas.get(operator).awaitActive(Duration.ofMinutes(1)))
                 .as("%s", replicas.get(operator).status())
                 .isTrue();
+        HealthInvariant.check(operator);
     }
 }

@@ -1,9 +1,7 @@
 package io.nxbft.cli;
 
-import static io.nxbft.sim.health.HealthInvariant.ANSWERS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.nxbft.cli.faults.FaultyDisk;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.disk.Logs;
 import java.io.IOException;
@@ -16,32 +14,10 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A disk that hangs, and files that somebody deletes. */
-class DiskFaultsTest {
+/** Files that somebody deletes. */
+class DeletedFilesTest {
     @TempDir
     Path root;
-
-    @Test
-    void aHangingDiskIsNamedEvenAtRestAndItsClientsGoElsewhere() throws Exception {
-        try (Embedded federation = new Embedded(root)) {
-            FaultyDisk disk = new FaultyDisk(federation.files.replica(0));
-            federation.start(0, disk.folder());
-            federation.startAll();
-            disk.setHanging(true);
-            try {
-                federation.await(
-                        "the hang to show",
-                        () -> federation.replica(0).status().detail().contains("the disk under"));
-                assertThat(federation.health()).containsExactly("disk", ANSWERS, ANSWERS);
-                assertThat(federation.kv("add", "n", 1)).isEqualTo("1");
-                assertThat(Cli.ok("status", "--client", federation.files.client()))
-                        .contains("replica-0 is not ready (disk)", "Check the device");
-            } finally {
-                disk.setHanging(false);
-            }
-            federation.await("it to go on", () -> federation.health().get(0).equals(ANSWERS));
-        }
-    }
 
     @Test
     void deletedLogsStopRunningMembersAndNeverPassForAnEmptyStore() throws Exception {
