@@ -75,7 +75,7 @@ final class Host implements Network.Endpoint<Message> {
                 .create(
                         identity,
                         cluster.shape().settings(),
-                        enclave,
+                        LateSigner.around(enclave, this::deliverStamp),
                         platform.verifier(),
                         replica.disk().open());
         this.storage = new Storage(this, replica, cluster);
@@ -136,6 +136,17 @@ final class Host implements Network.Endpoint<Message> {
             ownEvents.add(
                     event instanceof Event.Synced ? cluster.dice().between(0, replica.raceMillis()) : 0,
                     () -> enqueue(event));
+        }
+    }
+
+    private void deliverStamp(Runnable arrival) {
+        if (replica.raceMillis() == 0) {
+            arrival.run();
+        } else {
+            after(cluster.dice().between(0, replica.raceMillis()), () -> {
+                arrival.run();
+                enqueue(new Event.Stamped());
+            });
         }
     }
 
