@@ -86,13 +86,15 @@ class IdentityTest {
             assertThatThrownBy(() -> Replica.start(files.replica(1)))
                     .hasMessageContaining("in use by a running replica");
 
-            long epoch = status(federation, 1).path("epoch").asLong();
             federation.start(3, copy);
             federation.await(
                     "the copy to hear that it is one",
                     () -> status(federation, 3).path("findings").toString().contains("replica-1 is running already"));
             assertThat(federation.replica(1).status().isActive()).isTrue();
-            assertThat(status(federation, 1).path("epoch").asLong()).isEqualTo(epoch);
+            assertThat(status(federation, 1).path("findings").toString()).doesNotContain("second-process");
+            assertThat(federation.replica(3).status().epoch())
+                    .as("the copy is told nothing")
+                    .isZero();
             assertThat(federation.kv("get", "key")).isEqualTo("real");
         }
     }
