@@ -91,6 +91,7 @@
                     <exclude>META-INF/maven/**</exclude>
                     <exclude>META-INF/services/**</exclude>
                     <exclude>META-INF/versions/**</exclude>
+                    <exclude>module-info.class</exclude>
                     <exclude>org/bouncycastle/**/*.properties</exclude>
                   </excludes>
                 </filter>
