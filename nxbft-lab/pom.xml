@@ -19,11 +19,23 @@
     <dependency>
       <groupId>io.nxbft</groupId>
       <artifactId>nxbft-kv</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>org.rocksdb</groupId>
+          <artifactId>rocksdbjni</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.nxbft</groupId>
       <artifactId>nxbft-cli</artifactId>
       <version>${project.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>org.rocksdb</groupId>
+          <artifactId>rocksdbjni</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.aeron</groupId>
@@ -59,7 +71,7 @@
       </exclusions>
     </dependency>
     <dependency>
-      <!-- The release that SOFAJRaft is built against. -->
+      <!-- The release that SOFAJRaft is built against. It takes the place of the product's, which the lab's loads do not use. -->
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>
       <version>8.8.1</version>
