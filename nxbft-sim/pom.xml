@@ -21,6 +21,10 @@
       <artifactId>nxbft-server</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.nxbft</groupId>
+      <artifactId>nxbft-state</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcprov-jdk18on</artifactId>
     </dependency>

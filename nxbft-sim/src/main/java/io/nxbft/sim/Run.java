@@ -10,6 +10,7 @@ import io.nxbft.sim.cluster.Shape;
 import io.nxbft.sim.plot.Load;
 import io.nxbft.sim.plot.Plot;
 import io.nxbft.sim.plot.Script;
+import io.nxbft.sim.plot.VersionSwitch;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Scheduler;
 import io.nxbft.sim.world.Violation;
@@ -29,15 +30,27 @@ final class Run {
     private final Script script;
 
     Run(Scheduler scheduler, Focus focus, Supplier<? extends StateMachine> application, Workload workload) {
+        this(scheduler, focus, Subject.of(application, workload));
+    }
+
+    Run(Scheduler scheduler, Focus focus, Subject subject) {
         this.scheduler = scheduler;
         this.dice = scheduler.dice();
-        this.commands = () -> workload.next(dice);
+
         Plot plot = focus.drawPlot(dice);
         Shape shape =
                 Shape.draw(dice, plot.drawMembers(dice), focus.drawRules(dice, plot), !plot.demandsSteadyService());
-        this.cluster = new Cluster(scheduler, shape, member -> application.get());
+        this.cluster =
+                new Cluster(scheduler, shape, member -> subject.machines().get(), subject.versions());
+        this.commands = () ->
+                subject.workload(cluster.charter().application().version()).next(dice);
         this.load = new Load(cluster, commands);
-        this.script = plot.script(cluster, load);
+        if (subject.everyOperator()) {
+            load.addClientOfEachOperator();
+        }
+        this.script = subject.versions().size() > 1
+                ? new VersionSwitch(cluster, load, subject.versions().get(1))
+                : plot.script(cluster, load);
     }
 
     Report play(long seed) {

@@ -3,8 +3,13 @@ package io.nxbft.sim;
 import io.nxbft.api.Context;
 import io.nxbft.api.Service;
 import io.nxbft.api.StateMachine;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.sim.cluster.Tally;
 import io.nxbft.sim.world.Scheduler;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -63,8 +68,48 @@ public final class Simulator {
      * @throws AssertionError at the first run that fails, with its seed
      */
     public static void check(Service service, Workload workload, int seeds) {
+        check(service, "1", workload, seeds);
+    }
+
+    /**
+     * Tests one version of an application, as {@link #check(Service, Workload, int)} does. Each operator has a client.
+     *
+     * @param service the application
+     * @param version the one in force
+     * @param workload makes its commands
+     * @param seeds how many runs, from seed 1 on
+     * @throws AssertionError at the first run that fails, with its seed
+     */
+    public static void check(Service service, String version, Workload workload, int seeds) {
+        check(new Subject(service::create, Map.of(version, workload), true), Focus.ANY, seeds);
+    }
+
+    /**
+     * Tests an upgrade. The operators switch versions while replicas crash, so the migration also runs from snapshots and in
+     * replays. Commands that were made for the old version may be ordered after the switch, as in real life.
+     *
+     * @param service the application, which runs both versions
+     * @param from the version at first
+     * @param before makes the commands while that is in force
+     * @param to the version that the operators approve
+     * @param after makes the commands from then on
+     * @param seeds how many runs, from seed 1 on
+     * @throws AssertionError at the first run that fails, with its seed
+     */
+    public static void checkUpgrade(
+            Service service, String from, Workload before, String to, Workload after, int seeds) {
+        if (from.equals(to) || !service.versions().containsAll(List.of(from, to))) {
+            throw new IllegalArgumentException(
+                    "an upgrade needs two different ones of the versions " + new TreeSet<>(service.versions()));
+        }
+        Map<String, Workload> workloads = new LinkedHashMap<>(Map.of(from, before));
+        workloads.put(to, after);
+        check(new Subject(service::create, workloads, true), Focus.ANY.protocol(Rules.NEWEST_PROTOCOL), seeds);
+    }
+
+    private static void check(Subject subject, Focus focus, int seeds) {
         for (long seed = 1; seed <= seeds; seed++) {
-            Report report = run(seed, service::create, workload, null);
+            Report report = new Run(new Scheduler(seed, null), focus, subject).play(seed);
             if (!report.passed()) {
                 throw new AssertionError(
                         "seed " + seed + " failed " + report.failure() + " (" + report.summary()

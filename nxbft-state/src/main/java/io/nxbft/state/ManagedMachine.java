@@ -21,10 +21,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ManagedMachine<C, R> implements StateMachine, ManagedState, LooksAhead, AutoCloseable {
     private final ManagedService<C, R> service;
-    private final Map<String, Schema<C, R>> schemas = new TreeMap<>();
+    private final Map<String, Schema<C, R>> schemas = new HashMap<>();
     private final @Nullable Former<?> former;
     private WriteBuffer rows = new WriteBuffer(
             MemoryStore::new, WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()), Runnable::run);
@@ -146,6 +146,10 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     @Override
     public byte[] execute(ByteBuffer command, Context context) {
         Handlers<C, R> managed = enter(context);
+        // A unit test calls this without an executor, and should see timers run all the same.
+        if (managed != null && latest == null) {
+            managed.runTimers(context, timerFailures);
+        }
         return managed == null
                 ? plain().execute(command, context)
                 : managed.execute(command, context, OpenTransaction.Kind.ORDINARY, quotaBytes);

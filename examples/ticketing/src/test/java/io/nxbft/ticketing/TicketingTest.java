@@ -8,9 +8,13 @@ import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Context;
 import io.nxbft.api.NotExecutedException;
 import io.nxbft.api.Principal;
+import io.nxbft.api.StateMachine;
 import io.nxbft.client.TypedClient;
 import io.nxbft.sim.Simulator;
+import io.nxbft.sim.Workload;
 import io.nxbft.sim.kit.TestFederation;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -29,7 +33,10 @@ import org.junit.jupiter.api.Test;
 class TicketingTest {
     private record At(Principal principal, long position, Instant time, String version) implements Context {}
 
-    private final Ticketing ticketing = new Ticketing();
+    private static final Codec<Order> ORDERS = Codec.of(Order.class);
+    private static final Codec<Outcome> OUTCOMES = Codec.of(Outcome.class);
+
+    private final StateMachine ticketing = new TicketingService().create();
 
     @Test
     void aJourneyAcrossOperatorsIsPaidByZoneAndShared() {
@@ -79,9 +86,40 @@ class TicketingTest {
 
     @Test
     void itIsDeterministicAndRestoresUnderFaults() {
-        org.assertj.core.api.Assertions.assertThatNoException()
-                .isThrownBy(
-                        () -> Simulator.check(new TicketingService(), random -> Codec.TEXT.encode(tap(random)), 10));
+        Workload first = random -> Codec.TEXT.encode(tap(random));
+        Workload second = random -> ORDERS.encode(parse(tap(random)));
+        org.assertj.core.api.Assertions.assertThatNoException().isThrownBy(() -> {
+            Simulator.check(new TicketingService(), TicketingService.TIME_LAPSE, second, 3);
+            Simulator.checkUpgrade(
+                    new TicketingService(), "1-time-lapse", first, TicketingService.TIME_LAPSE, second, 2);
+        });
+    }
+
+    @Test
+    void aSnapshotOfVersionOneOpensAndMovesToVersionTwo() throws IOException {
+        String released = """
+     totals 0 245 0
+     journey tram 8 bus 3 1970-01-01T01:00:00Z
+     spent tram 7 245
+     balance bus 123
+     balance rail 122
+     balance tram -245
+     """;
+        ticketing.restore(new ByteArrayInputStream(Codec.TEXT.encode(released)));
+        Context before = new At(new Principal("bus", "gate"), 1, Instant.EPOCH.plus(Duration.ofHours(2)), "1");
+        assertThat(ticketing.execute(ByteBuffer.wrap(Codec.TEXT.encode("settle")), before))
+                .asString()
+                .isEqualTo("245 0 bus 123 rail 122 tram -245");
+        ByteArrayOutputStream written = new ByteArrayOutputStream();
+        ticketing.snapshot().writeTo(written);
+        assertThat(written).hasToString(released);
+
+        send("bus", 2, "in tram 7 1");
+        send("bus", 2, "out tram 7 6");
+        send("bus", 2, "in tram 7 1");
+        assertThat(send("bus", 2, "out tram 7 6").cents()).isEqualTo(Tariff.DAILY_CAP - 245 - 505);
+        assertThat(send("bus", 4, "settle"))
+                .isEqualTo(new Outcome(1405, 1, Map.of("bus", 1283L, "rail", 122L, "tram", -1405L)));
     }
 
     @Test
@@ -133,8 +171,12 @@ class TicketingTest {
     }
 
     private Outcome send(String operator, int hour, String order) {
-        Context context = new At(new Principal(operator, "gate"), 1, Instant.EPOCH.plus(Duration.ofHours(hour)), "1");
-        return Outcome.CODEC.decode(
-                ByteBuffer.wrap(ticketing.execute(ByteBuffer.wrap(Codec.TEXT.encode(order)), context)));
+        Context context = new At(new Principal(operator, "gate"), 1, Instant.EPOCH.plus(Duration.ofHours(hour)), "2");
+        return OUTCOMES.decode(
+                ByteBuffer.wrap(ticketing.execute(ByteBuffer.wrap(ORDERS.encode(parse(order))), context)));
+    }
+
+    private static Order parse(String words) {
+        return Order.CODEC.decode(ByteBuffer.wrap(Codec.TEXT.encode(words)));
     }
 }

@@ -48,6 +48,7 @@ public final class Cluster implements Gateway {
     private final Map<String, Replica> replicas = new LinkedHashMap<>();
     private final Ledger ledger = new Ledger();
     private final Referee referee;
+    private final List<String> versions;
     private int clients;
     private long attestationChecks;
 
@@ -58,6 +59,22 @@ public final class Cluster implements Gateway {
 
     public Cluster(
             Scheduler scheduler, Shape shape, Function<String, StateMachine> application, Protocol.Factory cores) {
+        this(scheduler, shape, application, cores, List.of("1"));
+    }
+
+    /** Every member can run these versions of the application, and the first is in force. */
+    public Cluster(
+            Scheduler scheduler, Shape shape, Function<String, StateMachine> application, List<String> versions) {
+        this(scheduler, shape, application, OWN_PROTOCOL, versions);
+    }
+
+    private Cluster(
+            Scheduler scheduler,
+            Shape shape,
+            Function<String, StateMachine> application,
+            Protocol.Factory cores,
+            List<String> versions) {
+        this.versions = versions;
         this.cores = cores;
         this.scheduler = scheduler;
         this.shape = shape;
@@ -66,7 +83,7 @@ public final class Cluster implements Gateway {
         List<Member> founders = Stream.generate(() -> addReplica().card())
                 .limit(shape.members())
                 .toList();
-        Application name = new Application("simulated", "1");
+        Application name = new Application("simulated", versions.get(0));
         this.referee = new Referee(
                 scheduler,
                 new Charter("simulated", 0, founders, name, AttestationPolicy.SOFTWARE, shape.limits(), shape.rules()));
@@ -110,6 +127,7 @@ public final class Cluster implements Gateway {
     /** Sets up a machine, which is not a member until a change makes it one. */
     public Replica addReplica() {
         Replica replica = new Replica(this, String.valueOf((char) ('a' + replicas.size())), verifier);
+        replica.deploy(versions.toArray(String[]::new));
         replicas.put(replica.name(), replica);
         return replica;
     }

@@ -7,6 +7,7 @@ import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Violation;
+import io.nxbft.state.store.MemoryStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +32,13 @@ public final class Disk {
     private final Set<Long> opened = new TreeSet<>();
     private final NavigableMap<Long, byte[]> snapshots = new TreeMap<>();
     private final List<byte[]> chunks = new ArrayList<>();
+    private final MemoryStore store = new MemoryStore();
     private @Nullable Manifest transfer;
+
+    /** The rows of managed state. Each write is durable at once, so they can be ahead of the log. */
+    MemoryStore store() {
+        return store;
+    }
 
     public int logCount() {
         return logs.size();

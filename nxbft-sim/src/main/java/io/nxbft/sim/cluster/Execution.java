@@ -9,6 +9,7 @@ import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.session.Executor;
+import io.nxbft.core.session.SavePoint;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.Change;
 import io.nxbft.internal.federation.Charter;
@@ -16,9 +17,14 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.Statement;
+import io.nxbft.state.ManagedMachine;
+import io.nxbft.state.store.MemoryStore;
+import io.nxbft.state.store.SavedPosition;
+import io.nxbft.state.store.WriteBuffer;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,6 +40,7 @@ final class Execution implements Executor.Host {
     private final Cluster cluster;
     private final Storage storage;
     private final StateMachine machine;
+    private final MemoryStore store;
     private final Executor executor;
     private final Lane lane;
     private final Lane writer;
@@ -48,6 +55,12 @@ final class Execution implements Executor.Host {
         this.cluster = cluster;
         this.storage = storage;
         this.machine = cluster.newMachine(replica.name());
+        this.store = replica.disk().store();
+        if (machine instanceof ManagedMachine<?, ?> managed) {
+            // So small that a few commands bring about a flush.
+            managed.useStore(
+                    () -> store, new WriteBuffer.Sizes(cluster.dice().skewed(200, 20_000), 400), Runnable::run);
+        }
         this.executor = new Executor(machine, this);
         this.lane = new Lane(host);
         this.writer = new Lane(host);
@@ -75,11 +88,14 @@ final class Execution implements Executor.Host {
 
     private void perform(Effect.Execution effect) {
         if (effect instanceof Effect.Execute execute) {
-            cluster.referee().executes(replica, executor.history(), execute.commit());
+            if (!executor.hasRun(execute.commit())) {
+                cluster.referee().executes(replica, executor.history(), execute.commit());
+            }
             rules = execute.commit().epoch().charter().rules();
             executor.execute(execute.commit());
         } else if (effect instanceof Effect.Install install) {
-            host.post(new Event.Installed(install.epoch().number(), install(install.epoch(), install.manifest())));
+            long reached = install(install.epoch(), install.manifest());
+            host.post(new Event.Installed(install.epoch().number(), reached > 0, reached));
         }
         Change change = executor.governance().approved();
         if (change != null && !change.equals(approved)) {
@@ -88,19 +104,32 @@ final class Execution implements Executor.Host {
         approved = change;
     }
 
-    private boolean install(EpochRecord epoch, Manifest manifest) {
+    /** Returns the epoch that the executor is then in, or 0 if the snapshot is damaged. */
+    private long install(EpochRecord epoch, Manifest manifest) {
         finishCapture();
         byte[] content = replica.disk().snapshot(epoch.number());
         if (content == null || !manifest(epoch, content).equals(manifest)) {
-            return false;
+            return 0;
         }
+        snapshotBytes = content.length;
         try {
+            InputStream saved = executor.history().equals(Digest.ZERO) ? SavedPosition.read(store) : null;
+            SavePoint point = saved == null ? null : SavePoint.read(saved);
+            if (saved != null
+                    && point != null
+                    && point.epoch().number() >= epoch.number()
+                    && machine instanceof ManagedMachine<?, ?> managed) {
+                cluster.scheduler()
+                        .trace(() -> replica + " goes on from its own store, at position " + point.position());
+                managed.resume();
+                executor.resume(point, saved);
+                return point.epoch().number();
+            }
             executor.restore(epoch, new ByteArrayInputStream(content));
+            return epoch.number();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        snapshotBytes = content.length;
-        return true;
     }
 
     @Override

@@ -38,6 +38,12 @@ public final class Load {
         }
     }
 
+    public void addClientOfEachOperator() {
+        cluster.members()
+                .forEach(operator ->
+                        clients.add(cluster.client(Client.Model.NXB, operator).pinTo(operator)));
+    }
+
     /** One client's name. It goes on sending whatever becomes of its certificate. */
     Principal anyPrincipal() {
         return dice.pick(clients).principal();

@@ -1,0 +1,27 @@
+package io.nxbft.sim;
+
+import io.nxbft.api.StateMachine;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+
+/**
+ * An application under test.
+ *
+ * @param workloads for each version that comes into force, in that order, what clients send under it
+ * @param everyOperator whether each operator has a client, and not only those that the seed draws
+ */
+record Subject(Supplier<? extends StateMachine> machines, Map<String, Workload> workloads, boolean everyOperator) {
+    static Subject of(Supplier<? extends StateMachine> machines, Workload workload) {
+        return new Subject(machines, Map.of("1", workload), false);
+    }
+
+    List<String> versions() {
+        return List.copyOf(workloads.keySet());
+    }
+
+    Workload workload(String version) {
+        return Objects.requireNonNull(workloads.get(version));
+    }
+}
