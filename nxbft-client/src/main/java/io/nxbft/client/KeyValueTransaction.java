@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 
 /**
  * Steps on several keys of the built-in store, which are taken in order if all conditions hold, and otherwise not at all. It
- * is immutable: each method returns a longer one, or throws {@link CommandFailedException} for what the store would refuse.
+ * is immutable: each method returns a longer one, or throws {@link io.nxbft.api.CommandFailedException} for what the store would refuse.
  *
  * <pre>{@code
  * store.transact(new KeyValueTransaction().ifVersion("a", KeyValueClient.ABSENT).put("a", value).delete("b"));

@@ -76,7 +76,7 @@ final class Installer {
             return null;
         }
         boolean fresh = executor.history().equals(Digest.ZERO);
-        SavePoint point = fresh && (checkpoint || files.isIntact(install.manifest()))
+        SavePoint point = fresh && storage.mayResume() && (checkpoint || files.isIntact(install.manifest()))
                 ? storage.resume(machine, executor, this::canGoOnFrom)
                 : null;
         if (point == null && ownOnly) {

@@ -83,11 +83,15 @@ public final class StateStorage implements AutoCloseable {
         }
     }
 
+    boolean mayResume() {
+        return !damaged && store.exists() && !store.isDistrusted() && RocksLibrary.failure() == null;
+    }
+
     /** Goes on from where the store has come, if there is such a point and it is acceptable. */
     @Nullable
     SavePoint resume(ManagedMachine<?, ?> machine, Executor executor, Predicate<SavePoint> acceptable)
             throws IOException {
-        if (damaged || !store.exists() || store.isDistrusted() || RocksLibrary.failure() != null) {
+        if (!mayResume()) {
             return null;
         }
         InputStream in;

@@ -19,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 final class ApiRoutes {
     private final ClientAccess access;
     private final LocalCalls calls;
+    private final AdmissionWindow window;
     private final HttpSubmitter submitter;
     private final KvRoutes kv;
     private final KvRequestRoutes kvRequests;
@@ -26,6 +27,7 @@ final class ApiRoutes {
     ApiRoutes(EventLoop loop, ClientAccess access, AdmissionWindow window, LocalCalls calls) {
         this.access = access;
         this.calls = calls;
+        this.window = window;
         this.submitter = new HttpSubmitter(loop, window, access);
         this.kvRequests = new KvRequestRoutes(submitter);
         this.kv = new KvRoutes(submitter, kvRequests);
@@ -34,7 +36,7 @@ final class ApiRoutes {
     CompletableFuture<FullHttpResponse> route(Principal principal, Exchange exchange) {
         String path = exchange.path();
         if (path.equals(EventFeed.PATH)) {
-            return EventFeed.open(calls, principal, exchange);
+            return EventFeed.open(calls, window::isReady, principal, exchange);
         }
         if (path.equals(KvRoutes.ROOT) || path.startsWith(KvRoutes.ROOT + "/") || KvRequestRoutes.serves(path)) {
             Application application = access.lineage().newest().application();

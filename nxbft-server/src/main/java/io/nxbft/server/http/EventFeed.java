@@ -15,6 +15,7 @@ import io.nxbft.server.clients.LocalCalls;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 
 /** A topic as server-sent events. It asks for the next page only when the last is written, so a slow reader holds one. */
 final class EventFeed {
@@ -23,22 +24,25 @@ final class EventFeed {
     private static final long WRITE_SECONDS = 60;
 
     private final LocalCalls calls;
+    private final BooleanSupplier ready;
     private final Principal follower;
     private EventQuery query;
 
-    private EventFeed(LocalCalls calls, Principal follower, EventQuery query) {
+    private EventFeed(LocalCalls calls, BooleanSupplier ready, Principal follower, EventQuery query) {
         this.calls = calls;
+        this.ready = ready;
         this.follower = follower;
         this.query = query;
     }
 
-    static CompletableFuture<FullHttpResponse> open(LocalCalls calls, Principal follower, Exchange exchange) {
+    static CompletableFuture<FullHttpResponse> open(
+            LocalCalls calls, BooleanSupplier ready, Principal follower, Exchange exchange) {
         if (!exchange.isRead()) {
             throw Problem.wrongMethod("GET, HEAD");
         }
         exchange.allowOnly("topic", "from", "prefix");
         EventQuery query = new EventQuery(text(exchange, "topic"), text(exchange, "prefix"), from(exchange), true);
-        EventFeed feed = new EventFeed(calls, follower, query);
+        EventFeed feed = new EventFeed(calls, ready, follower, query);
         // The numbers come at once, so the status need not wait for a first event.
         return feed.ask(query.from(EventQuery.NEXT)).thenApply(numbers -> {
             if (numbers.misses(query)) {
@@ -96,7 +100,10 @@ final class EventFeed {
         ask(query)
                 .whenCompleteAsync(
                         (page, failure) -> {
-                            if (failure != null || page.misses(query)) {
+                            // A replica that is cut off has no news, and must not pass that off as silence.
+                            if (failure != null
+                                    || page.misses(query)
+                                    || (page.next() == query.from() && !ready.getAsBoolean())) {
                                 channel.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT)
                                         .addListener(written -> channel.close());
                                 return;
