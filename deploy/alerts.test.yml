@@ -189,6 +189,18 @@ tests:
         exp_alerts:
           - exp_labels: {job: replicas, instance: north, severity: warning}
             exp_annotations: {summary: "The session table is nearing the share that one principal may use."}
+  - name: the state nears its quota
+    interval: 1m
+    input_series:
+      - {series: 'nxbft_state_bytes{job="replicas", instance="north"}', values: '70 85x10'}
+      - {series: 'nxbft_state_bytes_limit{job="replicas", instance="north"}', values: '100x11'}
+    alert_rule_test:
+      - {alertname: NxbftStateFilling, eval_time: 3m, exp_alerts: []}
+      - alertname: NxbftStateFilling
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {job: replicas, instance: north, severity: warning}
+            exp_annotations: {summary: "The state is nearing its quota, beyond which writes that add to it fail."}
   - name: a peer forges a vertex
     interval: 1m
     input_series:

@@ -89,6 +89,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The session table is nearing the share that one principal may use."
+      - alert: NxbftStateFilling
+        expr: nxbft_state_bytes / nxbft_state_bytes_limit > 0.8
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The state is nearing its quota, beyond which writes that add to it fail."
       - alert: NxbftMemberMisbehaves
         expr: increase(nxbft_protocol_events_total{event=~"vertex_forged|vertex_invalid|chunk_refused"}[10m]) > 0
         labels: {severity: warning}

@@ -51,7 +51,9 @@ class LargeStateDrill {
     @Test
     void aStateFarLargerThanTheHeap() throws Exception {
         int keys = (int) (MEGABYTES * 1_000_000 / (VALUE_BYTES + 10));
-        try (Processes processes = start("-Xmx256m");
+        // A small trial gets short epochs, so that its snapshots come as often.
+        long epochBytes = Math.min(Limits.DEFAULT.epochBytes(), MEGABYTES * 1_000_000 / 16);
+        try (Processes processes = start(Limits.DEFAULT.withSizes(epochBytes, epochBytes), options("-Xmx256m"));
                 NxbftClient client = Local.client(processes)) {
             fill(client, 1);
             long emptyMillis = restartMillis(processes);
@@ -161,14 +163,19 @@ class LargeStateDrill {
     }
 
     private static long putsPerSecond(int keys) throws InterruptedException {
-        try (Processes processes = start("-Xmx512m");
+        try (Processes processes = start(Limits.DEFAULT, options("-Xmx512m"));
                 NxbftClient client = Local.client(processes)) {
             fill(client, keys);
             Supplier<byte[]> puts = randomPuts(keys);
             putFor(client, puts, Math.min(10, SECONDS));
+            long cpuNanos = cpuNanos(processes);
+            long position = executed(processes, 0);
             long rate = putFor(client, puts, SECONDS);
             processes.awaitAgreement();
-            System.out.printf("%,d keys: %,d puts/s over %d s%n", keys, rate, SECONDS);
+            double micros = (cpuNanos(processes) - cpuNanos) / 3000.0 / (executed(processes, 0) - position);
+            System.out.printf(
+                    "%,d keys: %,d puts/s over %d s, and %.1f microseconds of processor for a put on a replica%n",
+                    keys, rate, SECONDS, micros);
             return rate;
         }
     }
@@ -182,8 +189,8 @@ class LargeStateDrill {
         return 1000 * count / millisSince(began);
     }
 
-    private static Processes start(String heap) {
-        return start(Limits.DEFAULT, List.of(heap, "-XX:+UseParallelGC", "-XX:+ExitOnOutOfMemoryError"));
+    private static List<String> options(String heap) {
+        return List.of(heap, "-XX:+UseParallelGC", "-XX:+ExitOnOutOfMemoryError");
     }
 
     private static Processes start(Limits limits, List<String> options) {
@@ -228,6 +235,17 @@ class LargeStateDrill {
         }
         Arrays.sort(millis);
         return millis[1];
+    }
+
+    private static long cpuNanos(Processes processes) {
+        return processes.running().stream()
+                .mapToLong(replica -> processes
+                        .process(replica)
+                        .info()
+                        .totalCpuDuration()
+                        .orElseThrow()
+                        .toNanos())
+                .sum();
     }
 
     private static long executed(Processes processes, int replica) {
