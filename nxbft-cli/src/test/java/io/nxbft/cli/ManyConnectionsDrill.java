@@ -91,6 +91,7 @@ class ManyConnectionsDrill {
             long sentNanos = System.nanoTime();
             store.add("served", 1);
             latenciesMillis.add(TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - sentNanos));
+
             return condition.getAsBoolean();
         });
         Collections.sort(latenciesMillis);

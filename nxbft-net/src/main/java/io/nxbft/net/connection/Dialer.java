@@ -6,12 +6,14 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.nxbft.internal.federation.Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -42,6 +44,10 @@ public final class Dialer {
 
     private static final Map<String, CompletableFuture<List<InetAddress>>> LOOK_UPS = new ConcurrentHashMap<>();
     private static final AtomicInteger LIVE = new AtomicInteger();
+
+    // More attempts at one address than this would only wait there, and cost this process a handshake each time.
+    private static final int MAX_UNDER_WAY = 128;
+    private static final Map<Address, Integer> UNDER_WAY = new HashMap<>();
 
     private final EventLoop loop;
     private final long maxPauseMillis;
@@ -143,6 +149,10 @@ public final class Dialer {
         if (stopped.get() || loop.isShuttingDown()) {
             return;
         }
+        if (!begin(address)) {
+            pauseFor(leastPauseMillis());
+            return;
+        }
         long startedNanos = System.nanoTime();
         ChannelFuture attempt = new Bootstrap()
                 .group(loop)
@@ -157,6 +167,12 @@ public final class Dialer {
                 .connect(new InetSocketAddress(host, address.port()));
         channel = attempt.channel();
         attempt.addListener(connected -> {
+            SslHandler tls = attempt.channel().pipeline().get(SslHandler.class);
+            if (connected.isSuccess() && tls != null) {
+                tls.handshakeFuture().addListener(done -> end(address));
+            } else {
+                end(address);
+            }
             if (!connected.isSuccess()) {
                 failed(Transport.describe(connected.cause()));
                 return;
@@ -178,14 +194,34 @@ public final class Dialer {
 
     private void again() {
         if (!stopped.get() && !loop.isShuttingDown()) {
-            // All who lost one member at one moment must not come back at one moment, least of all from one process.
-            long leastMillis = FIRST_PAUSE_MILLIS + LIVE.get() / DIALERS_PER_MILLISECOND;
-            pauseMillis = Math.min(maxPauseMillis, Math.max(leastMillis, 2 * pauseMillis));
-            pausedAtNanos = System.nanoTime();
-            pause = loop.schedule(
-                    this::resolve,
-                    ThreadLocalRandom.current().nextLong(pauseMillis / 2, pauseMillis + 1),
-                    TimeUnit.MILLISECONDS);
+
+            pauseMillis = Math.min(maxPauseMillis, Math.max(leastPauseMillis(), 2 * pauseMillis));
+            pauseFor(pauseMillis);
         }
+    }
+
+    // All who lost one member at one moment must not come back at one moment, least of all from one process.
+    private static long leastPauseMillis() {
+        return FIRST_PAUSE_MILLIS + LIVE.get() / DIALERS_PER_MILLISECOND;
+    }
+
+    private void pauseFor(long mostMillis) {
+        pausedAtNanos = System.nanoTime();
+        pause = loop.schedule(
+                this::resolve,
+                ThreadLocalRandom.current().nextLong(mostMillis / 2, mostMillis + 1),
+                TimeUnit.MILLISECONDS);
+    }
+
+    private static synchronized boolean begin(Address address) {
+        boolean room = UNDER_WAY.getOrDefault(address, 0) < MAX_UNDER_WAY;
+        if (room) {
+            UNDER_WAY.merge(address, 1, Integer::sum);
+        }
+        return room;
+    }
+
+    private static synchronized void end(Address address) {
+        UNDER_WAY.computeIfPresent(address, (unused, count) -> count == 1 ? null : count - 1);
     }
 }

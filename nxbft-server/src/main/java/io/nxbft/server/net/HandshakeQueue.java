@@ -20,10 +20,12 @@ final class HandshakeQueue {
     // The other side gives up after ten seconds, and a handshake that starts later than that is wasted.
     private static final int MAX_WAIT_SECONDS = 4;
 
+    private record Waiting(Channel channel, long sinceNanos) {}
+
     private final EventLoopGroup group;
     private final ReplicaConfig.Ports limits;
     private final Consumer<Channel> pipeline;
-    private final Deque<Channel> waiting = new ArrayDeque<>();
+    private final Deque<Waiting> waiting = new ArrayDeque<>();
     private double allowance = BURST;
     private long refilledAtNanos = System.nanoTime();
     private int underWay;
@@ -38,12 +40,12 @@ final class HandshakeQueue {
     /** Starts on the connection now or later, unless too many wait. It is called on the connection's thread. */
     boolean offer(Channel channel) {
         synchronized (this) {
-            if (!waiting.isEmpty() || !takeTurn()) {
+            if (!waiting.isEmpty() || !takeTurn(BURST)) {
                 if (waiting.size() >= (long) MAX_WAIT_SECONDS * limits.handshakesPerSecond()) {
                     return false;
                 }
                 channel.config().setAutoRead(false);
-                waiting.add(channel);
+                waiting.add(new Waiting(channel, System.nanoTime()));
                 stepLater();
                 return true;
             }
@@ -54,10 +56,16 @@ final class HandshakeQueue {
 
     private synchronized void step() {
         stepDue = false;
-        for (Channel next = waiting.peek(); next != null; next = waiting.peek()) {
-            Channel channel = next;
-            if (channel.isOpen()) {
-                if (!takeTurn()) {
+        // A step that comes late makes up for little, so a thread that is short of time spends less of it here.
+        double perStep = Math.max(1, 2e-3 * STEP_MILLIS * limits.handshakesPerSecond());
+        long staleNanos = System.nanoTime() - TimeUnit.SECONDS.toNanos(MAX_WAIT_SECONDS);
+        for (Waiting next = waiting.peek(); next != null; next = waiting.peek()) {
+            Channel channel = next.channel;
+            if (next.sinceNanos - staleNanos < 0) {
+                // The machine is slower than the rate, and without this every handshake would start too late to finish.
+                channel.close();
+            } else if (channel.isOpen()) {
+                if (!takeTurn(perStep)) {
                     break;
                 }
                 channel.eventLoop().execute(() -> start(channel));
@@ -74,9 +82,9 @@ final class HandshakeQueue {
         }
     }
 
-    private boolean takeTurn() {
+    private boolean takeTurn(double mostSaved) {
         long now = System.nanoTime();
-        allowance = Math.min(BURST, allowance + (now - refilledAtNanos) * 1e-9 * limits.handshakesPerSecond());
+        allowance = Math.min(mostSaved, allowance + (now - refilledAtNanos) * 1e-9 * limits.handshakesPerSecond());
         refilledAtNanos = now;
         if (allowance < 1 || underWay >= limits.handshakes()) {
             return false;

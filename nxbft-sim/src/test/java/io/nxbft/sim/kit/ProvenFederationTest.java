@@ -213,15 +213,21 @@ class ProvenFederationTest {
     }
 
     @Test
-    void manyClientsShareAFewThreads() {
+    void manyClientsShareAFewThreadsAndAllComeBackAfterACrash() throws Exception {
         List<NxbftClient> clients =
-                Stream.generate(() -> NxbftClient.connect(folder)).limit(40).toList();
+                Stream.generate(() -> NxbftClient.connect(folder)).limit(150).toList();
         try {
             assertThat(clients.stream().map(client -> client.submit(Tools.bytes("count"))).toList().stream()
                             .map(result -> new String(result.join(), StandardCharsets.UTF_8))
                             .distinct())
-                    .hasSize(40);
+                    .hasSize(150);
             assertThat(clientThreads()).isLessThanOrEqualTo(12);
+
+            federation.restart(0);
+            for (NxbftClient client : clients) {
+                Tools.await("its connection", () -> client.status().get(0).reached());
+            }
+            federation.awaitActive();
         } finally {
             clients.forEach(NxbftClient::close);
         }
