@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -103,6 +104,22 @@ public final class Engine implements AutoCloseable {
                 });
     }
 
+    // A replica sends large results one after another, so a call may wait for as long as earlier ones keep arriving.
+    private void expire(CompletableFuture<?> call, ReplicaLink link, long untilMillis) {
+        Future<?> timer = loop.schedule(
+                () -> {
+                    long now = Dispatcher.steadyMillis();
+                    if ((link.hasReturnedSince(now - CALL_MILLIS) || link.isTransferring(now)) && now < untilMillis) {
+                        expire(call, link, untilMillis);
+                    } else {
+                        call.completeExceptionally(new TimeoutException());
+                    }
+                },
+                CALL_MILLIS,
+                TimeUnit.MILLISECONDS);
+        call.whenComplete((answer, failure) -> timer.cancel(false));
+    }
+
     private void place(
             @Nullable String member,
             Function<ReplicaLink, CompletableFuture<ClientMessage.Return>> send,
@@ -122,7 +139,9 @@ public final class Engine implements AutoCloseable {
                             ? new NotExecutedException(NotExecutedException.Reason.REFUSED, revocation)
                             : new NotExecutedException(NotExecutedException.Reason.CLOSED, "the client is closed"));
         } else if (link != null) {
-            send.apply(link).orTimeout(CALL_MILLIS, TimeUnit.MILLISECONDS).whenComplete((answer, failure) -> {
+            CompletableFuture<ClientMessage.Return> sent = send.apply(link);
+            expire(sent, link, untilMillis);
+            sent.whenComplete((answer, failure) -> {
                 if (failure == null) {
                     result.complete(answer);
                 } else {

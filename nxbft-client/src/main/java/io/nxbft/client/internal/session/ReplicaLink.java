@@ -60,6 +60,7 @@ final class ReplicaLink extends Connection {
     private long load;
     private long nextCall;
     private long heardAtMillis;
+    private long returnedAtMillis = Long.MIN_VALUE;
     private long pingedAtMillis;
     private boolean pinging;
     private long roundTripMillis = Long.MAX_VALUE;
@@ -103,6 +104,11 @@ final class ReplicaLink extends Connection {
     /** Whether a frame is, or lately was, on its way over a slow line in either direction. */
     boolean isTransferring(long now) {
         return now < transfersUntilMillis;
+    }
+
+    /** Whether any call has been answered since then. */
+    boolean hasReturnedSince(long millis) {
+        return returnedAtMillis > millis;
     }
 
     /** The replica has let a batch wait until it had to go elsewhere. */
@@ -241,6 +247,7 @@ final class ReplicaLink extends Connection {
             // With nothing left to answer, it has got all that was sent.
             transfersUntilMillis = load == 0 ? Long.MIN_VALUE : transfersUntilMillis;
         } else if (message instanceof ClientMessage.Return result && calls.containsKey(result.id())) {
+            returnedAtMillis = heardAtMillis;
             calls.remove(result.id()).complete(result);
         } else {
             close(message instanceof ClientMessage.Goodbye goodbye ? goodbye.cause() : "it sent an unexpected message");
