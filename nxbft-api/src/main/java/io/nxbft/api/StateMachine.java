@@ -45,7 +45,7 @@ public interface StateMachine {
 
     /**
      * Refuses a command before it is ordered, by throwing; the caller gets the message, and "not executed". This runs on
-     * network threads, so it must be quick and must not touch the state. A faulty member can skip it, so {@link
+     * several other threads, so it must be quick and must not touch the state. A faulty member can skip it, so {@link
      * #execute} must cope with any bytes all the same. By default all commands pass.
      *
      * @param command a read-only view, valid until this call returns

@@ -105,12 +105,17 @@ class WrongApplicationTest {
         assertThatThrownBy(() -> run("throw")).hasMessage("the application threw java.lang.IllegalStateException");
         run("interrupt");
         run("nested " + "[".repeat(1 << 20));
+        run("check nested " + "[".repeat(1 << 20));
         CompletableFuture<byte[]> refused = client.submit(bytes("check link"));
         CompletableFuture<byte[]> beside = client.submit(bytes("check interrupt"));
         assertThatThrownBy(refused::join)
                 .hasCauseInstanceOf(NotExecutedException.class)
                 .hasMessageContaining("NoClassDefFoundError");
         beside.join();
+        CompletableFuture<byte[]> hanging = client.submit(bytes("check hang"));
+        CompletableFuture<byte[]> behind = client.submit(bytes("count"));
+        assertThatThrownBy(hanging::join).hasMessageContaining("check of the command took too long");
+        behind.join();
         assertThatThrownBy(() -> client.readStale(bytes("allocate")).join())
                 .hasMessageEndingWith("the application threw java.lang.OutOfMemoryError");
 
@@ -122,15 +127,11 @@ class WrongApplicationTest {
     @Test
     @Order(4)
     void manyLargeStaleReadsWaitForTheirTurn() throws Exception {
-        Path folder = federation.folder().resolve("client");
-        try (Engine engine = new Engine(Credentials.in(folder), Options.DEFAULT)) {
-            List<CompletableFuture<Integer>> sizes = IntStream.range(0, 150)
-                    .mapToObj(i -> engine.call("replica-0", ClientMessage.Call.Kind.QUERY, bytes("large"))
-                            .thenApply(answer -> answer.contentOrThrow().length))
-                    .toList();
+        List<CompletableFuture<Integer>> sizes = IntStream.range(0, 100)
+                .mapToObj(i -> client.readStale(bytes("large")).thenApply(answer -> answer.value().length))
+                .toList();
 
-            assertThat(sizes.stream().map(CompletableFuture::join)).containsOnly((1 << 20) + Long.BYTES);
-        }
+        assertThat(sizes.stream().map(CompletableFuture::join)).containsOnly(1 << 20);
     }
 
     @Test

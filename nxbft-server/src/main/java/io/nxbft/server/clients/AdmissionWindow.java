@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Admits requests to the core, within a window that each holds from arrival to reply. A slow disk, peer or application
@@ -103,14 +104,17 @@ public final class AdmissionWindow {
     /** Passes a request on, or answers it at once. The caller wakes the core when it has no more. */
     public void submit(Request request, Answers answers) {
         Outcome barred = principals.refusal(request);
+        boolean quick = check.isQuick(request);
         Reply refusal = barred == null && isReady()
-                ? check.refusal(request)
+                ? (quick ? check.refusal(request) : null)
                 : Reply.without(request.batch().sequence(), barred == null ? Outcome.UNAVAILABLE : barred);
         if (refusal == null && !reserve(request)) {
             refusal = Reply.without(request.batch().sequence(), Outcome.BUSY);
         }
-        if (refusal == null) {
+        if (refusal == null && quick) {
             inbox.add(new Event.Submitted(new Admitted(request, answers)));
+        } else if (refusal == null) {
+            check.checkAside(request, new Admitted(request, answers)::checked);
         } else {
             traffic.refused(request.batch().count(), refusal.outcome());
             answers.accept(new ClientMessage.Answer(refusal, NO_RECEIPT));
@@ -172,6 +176,14 @@ public final class AdmissionWindow {
                 receipts.collect(request, reply, this::finish);
             } else {
                 finish(new ClientMessage.Answer(reply, NO_RECEIPT));
+            }
+        }
+
+        void checked(@Nullable Reply refusal) {
+            if (refusal == null) {
+                inbox.post(new Event.Submitted(this));
+            } else {
+                answer(refusal);
             }
         }
 

@@ -44,6 +44,11 @@ public final class Services {
                                 + " META-INF/services/" + Service.class.getName()));
     }
 
+    public static boolean isBuiltIn(Service service) {
+        return ServiceLoader.load(BuiltInServices.class, Services.class.getClassLoader()).stream()
+                .anyMatch(shipped -> shipped.get().services().contains(service));
+    }
+
     public static void requireRuns(Service service, Application wanted) {
         if (!service.name().equals(wanted.name()) || !service.versions().contains(wanted.version())) {
             throw new ConfigurationException("the federation runs the application " + wanted + ", but this replica has "

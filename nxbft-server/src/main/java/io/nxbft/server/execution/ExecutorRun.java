@@ -149,8 +149,7 @@ final class ExecutorRun {
 
     /** Where the thread is, for a call that hangs. */
     List<StackTraceElement> stack() {
-        Thread current = thread;
-        return current == null ? List.of() : List.of(current.getStackTrace());
+        return Stacks.top(thread);
     }
 
     /**

@@ -6,7 +6,9 @@ import io.prometheus.metrics.core.metrics.Counter;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,7 +26,7 @@ public final class FailureLog {
     public FailureLog(Telemetry telemetry) {
         failures = Counter.builder()
                 .name("nxbft_application_failures_total")
-                .help("Calls in which the application threw something that it did not mean as an answer.")
+                .help("Calls in which the application hung, or threw something that it did not mean as an answer.")
                 .labelNames("call")
                 .withoutExemplars()
                 .register(telemetry.registry());
@@ -44,6 +46,21 @@ public final class FailureLog {
         log(activity, thrown);
     }
 
+    /** Says where a thread is that does not return. */
+    void hung(Activity activity, @Nullable Thread thread) {
+        failures.labelValues(activity.call().toString()).inc();
+        if (isDue(new Kind(activity.call(), Thread.class))) {
+            LOG.warn(
+                    "the application does not return from {}{}",
+                    printable(activity),
+                    Stacks.top(thread).stream().map(frame -> "\n\tat " + frame).collect(Collectors.joining()));
+        }
+    }
+
+    private static String printable(Activity activity) {
+        return activity.toString().replaceAll("\\p{Cntrl}", " ");
+    }
+
     private synchronized boolean isDue(Kind kind) {
         long now = System.nanoTime();
         loggedAtNanos.values().removeIf(at -> now - at > QUIET_NANOS);
@@ -51,7 +68,7 @@ public final class FailureLog {
     }
 
     private static void log(Activity activity, Throwable thrown) {
-        String text = "the application threw in " + activity.toString().replaceAll("\\p{Cntrl}", " ");
+        String text = "the application threw in " + printable(activity);
         try {
             LOG.warn("{}", text, thrown);
         } catch (RuntimeException | Error e) {

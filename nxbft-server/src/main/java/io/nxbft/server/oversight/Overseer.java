@@ -28,7 +28,6 @@ public final class Overseer implements AutoCloseable {
     private static final long LOOK_MILLIS = 250;
     private static final int LOOKS_PER_MEASURE = 4;
     private static final int LOOKS_PER_RESEND = 8;
-    private static final int LOGGED_FRAMES = 32;
 
     private final ExecutionWorker worker;
     private final OperatorOrders orders;
@@ -80,6 +79,7 @@ public final class Overseer implements AutoCloseable {
         if (ticker != null) {
             ticker.close();
         }
+        worker.check().close();
     }
 
     private void look() {
@@ -112,10 +112,7 @@ public final class Overseer implements AutoCloseable {
             LOG.warn(
                     "the application does not return from {}{}",
                     found.activity(),
-                    stack.stream()
-                            .limit(LOGGED_FRAMES)
-                            .map(frame -> "\n\tat " + frame)
-                            .collect(Collectors.joining()));
+                    stack.stream().map(frame -> "\n\tat " + frame).collect(Collectors.joining()));
         }
         obstacle = found;
     }
