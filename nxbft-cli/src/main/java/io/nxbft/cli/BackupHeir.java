@@ -84,11 +84,10 @@ final class BackupHeir {
                     + (snapshotOnly ? "" : " To keep that, assemble again with the application's --jar.");
         }
         long position = replay.writeTo(file, service);
-        if (replay.unordered() > 0) {
+        if (replay.unproven() > 1) {
             System.err.println(
-                    "Warning: " + replay.unordered()
-                            + " batches at the end of the log have no place in the order, and are left out. They were in flight,"
-                            + " unless the backup is of the first release; then restore it into its operator's folder, and back that up again.");
+                    "Warning: the backup does not prove the order of its last " + replay.unproven()
+                            + " batches. They were run in the order of their rounds, so those that were sent at about the same time may have other results than their clients saw.");
         }
         return "It holds every command through position " + position + ".";
     }

@@ -27,6 +27,7 @@ import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
@@ -191,7 +192,13 @@ class HealthDrill {
                 federation.await(
                         "all to answer", () -> federation.health().stream().allMatch(ANSWERS::equals));
                 slow.set(true);
-                IntStream.range(0, 200).forEach(i -> client.execute(new byte[0]));
+                federation.await("it to fall behind", () -> {
+                    IntStream.range(0, 50)
+                            .mapToObj(i -> client.submit(new byte[0]))
+                            .toList()
+                            .forEach(CompletableFuture::join);
+                    return node.readings().status().detail().contains("behind the order");
+                });
                 assertThat(federation.health()).containsExactly("application", ANSWERS, ANSWERS);
                 slow.set(false);
                 federation.await(

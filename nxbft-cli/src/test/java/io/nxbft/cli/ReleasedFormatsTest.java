@@ -69,6 +69,20 @@ class ReleasedFormatsTest {
     }
 
     @Test
+    void aBackupOfItGivesANewFederationEveryWrite() throws IOException {
+        Path backup = folder.resolve("backup");
+        Cli.ok("backup", "--dir", folder.resolve("replica-0"), "--out", backup);
+        // The first release's backups have no such note.
+        Files.delete(backup.resolve("state/coins-9"));
+        try (Embedded heir = new Embedded(folder.resolve("heir"))) {
+            assertThat(heir.inherit(backup)).contains("every command through position 8");
+            heir.startAll();
+            assertThat(heir.kv("get", "first")).isEqualTo("in the snapshot");
+            assertThat(heir.kv("get", "last")).isEqualTo("in the log");
+        }
+    }
+
+    @Test
     void theReceiptHolds() throws IOException {
         assertThat(receipt().verify(folder.resolve("federation.toml"))).hasSize(2);
         assertThat(receipt().position()).isEqualTo(8);

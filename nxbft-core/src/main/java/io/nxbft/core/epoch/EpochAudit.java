@@ -7,6 +7,7 @@ import io.nxbft.core.host.Outbox;
 import io.nxbft.core.host.Stored;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.core.order.AgreedTime;
 import io.nxbft.core.order.Coin;
 import io.nxbft.core.order.Orderer;
 import io.nxbft.core.order.Progress;
@@ -18,6 +19,7 @@ import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.federation.EpochEnd;
 import io.nxbft.internal.federation.EpochRecord;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -114,6 +116,38 @@ public final class EpochAudit {
             anchors.addAll(tail);
         }
         return asCommits(anchors);
+    }
+
+    /**
+     * One commit for each vertex with requests that {@link #commitsSoFar} has left out, round by round. Each follows all that it
+     * names, but the federation may have run those that do not name each other in another order.
+     */
+    public List<Commit> remainder(List<Commit> soFar) {
+        int[] ordered = new int[dag.members()];
+        soFar.stream()
+                .flatMap(commit -> commit.entries().stream())
+                .forEach(entry ->
+                        ordered[entry.vertex().member()] = entry.vertex().counter());
+        long time = soFar.isEmpty()
+                ? record.parent().timeMillis()
+                : soFar.get(soFar.size() - 1).timeMillis();
+        long latest = AgreedTime.median(dag, dag.clock(), time);
+        List<Commit> commits = new ArrayList<>();
+        for (Vertex vertex : vertices.stream()
+                .sorted(Comparator.comparingInt(Vertex::round).thenComparingInt(Vertex::member))
+                .toList()) {
+            Header header = vertex.header();
+            if (header.counter() > ordered[header.member()] && header.requestBytes() > 0) {
+                time = Math.max(time, Math.min(header.timestampMillis(), latest));
+                commits.add(new Commit(
+                        record,
+                        Wave.of(header.round()),
+                        time,
+                        header.stamp().body(),
+                        List.of(new Commit.Entry(header, List.of()))));
+            }
+        }
+        return commits;
     }
 
     private Orderer newOrderer() {

@@ -62,8 +62,7 @@ public final class Backup {
         }
         String obstacle = OpenCoins.note(partial, source, lineage);
         if (obstacle != null) {
-            warn.accept(
-                    "a new federation may not get the commands of the last epoch from this backup, since " + obstacle);
+            warn.accept("this backup may not prove the order of its last epoch, since " + obstacle);
         }
         staged.publish();
     }

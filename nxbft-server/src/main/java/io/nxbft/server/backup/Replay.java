@@ -42,6 +42,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Works out the last state that a backup holds: its newest snapshot, and then every commit in the logs after that. */
@@ -52,7 +53,7 @@ public final class Replay {
     private final List<Certificate> chain;
     private final @Nullable Path snapshot;
     private @Nullable StoredEpoch reading;
-    private long unordered;
+    private long unproven;
 
     /** Audits the backup, and tells {@code report} what holds. */
     public Replay(Path backup, Lineage trusted, Consumer<String> report) throws IOException {
@@ -92,9 +93,9 @@ public final class Replay {
         return false;
     }
 
-    /** How many batches of commands the last {@link #writeTo} found in the log, but could give no place in the order. */
-    public long unordered() {
-        return unordered;
+    /** How many batches of commands {@link #writeTo} has run last, since the backup does not prove their place in the order. */
+    public long unproven() {
+        return unproven;
     }
 
     /** Runs the application to the end of the backup, writes its state as a snapshot, and returns the position. */
@@ -148,12 +149,12 @@ public final class Replay {
         }
         Map<Integer, Integer> coins = OpenCoins.read(stored, epoch.certificate.number());
         List<Commit> commits = epoch.audit.commitsSoFar((wave, evidence) -> coins.getOrDefault(wave, -1));
-        unordered = epoch.commandBatches()
-                - commits.stream()
-                        .flatMap(commit -> commit.entries().stream())
-                        .mapToLong(entry -> epoch.commandBatches(entry.vertex()))
-                        .sum();
-        return commits;
+        List<Commit> remainder = epoch.audit.remainder(commits);
+        unproven = remainder.stream()
+                .flatMap(commit -> commit.entries().stream())
+                .mapToLong(entry -> epoch.commandBatches(entry.vertex()))
+                .sum();
+        return Stream.concat(commits.stream(), remainder.stream()).toList();
     }
 
     private final class Host implements Executor.Host, Supervisor {
