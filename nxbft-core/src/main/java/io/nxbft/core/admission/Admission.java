@@ -151,6 +151,6 @@ public final class Admission implements History.Waiters {
     }
 
     private static int commands(Commit.Waiter waiter) {
-        return Math.max(1, waiter.submission().request().batch().count());
+        return waiter.submission().request().batch().pacingCount();
     }
 }

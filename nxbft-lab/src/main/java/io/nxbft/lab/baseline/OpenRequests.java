@@ -98,7 +98,7 @@ public final class OpenRequests {
     public void claim(List<Request> proposed) {
         for (Request request : proposed) {
             Entry entry = open.get(new Key(request));
-            queuedCommands -= queued.remove(entry) ? commands(request) : 0;
+            queuedCommands -= queued.remove(entry) ? request.batch().pacingCount() : 0;
         }
     }
 
@@ -145,7 +145,7 @@ public final class OpenRequests {
     }
 
     private void enqueue(Entry entry) {
-        queuedCommands += queued.add(entry) ? commands(entry.request) : 0;
+        queuedCommands += queued.add(entry) ? entry.request.batch().pacingCount() : 0;
     }
 
     private static List<Request> fitting(Stream<Entry> entries) {
@@ -153,9 +153,5 @@ public final class OpenRequests {
         return entries.map(Entry::request)
                 .takeWhile(request -> (bytes[0] += request.weight()) <= SignedVertex.MAX_REQUEST_BYTES)
                 .toList();
-    }
-
-    private static int commands(Request request) {
-        return Math.max(1, request.batch().count());
     }
 }

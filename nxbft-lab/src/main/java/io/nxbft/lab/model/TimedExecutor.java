@@ -9,17 +9,14 @@ import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.session.Executor;
-import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.kv.NoOp;
+import io.nxbft.sim.world.SnapshotBytes;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
 
 /** A member's executor, with the no-op application. */
 final class TimedExecutor implements Executor.Host {
@@ -70,19 +67,9 @@ final class TimedExecutor implements Executor.Host {
 
     @Override
     public void write(EpochRecord epoch, Snapshot state) {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
-        try (state) {
-            state.writeTo(out);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        byte[] content = out.toByteArray();
+        byte[] content = SnapshotBytes.of(state);
         folder.snapshots().put(epoch.number(), content);
-        List<Digest> chunks = IntStream.iterate(0, from -> from < content.length, from -> from + Manifest.CHUNK_BYTES)
-                .mapToObj(from -> Digest.of(content, from, Math.min(Manifest.CHUNK_BYTES, content.length - from)))
-                .toList();
-        events.accept(new Event.SnapshotWritten(
-                new Manifest(epoch.number(), epoch.digest(), content.length, Manifest.CHUNK_BYTES, chunks)));
+        events.accept(new Event.SnapshotWritten(SnapshotBytes.manifest(epoch, content, Manifest.CHUNK_BYTES)));
     }
 
     private void restore(EpochRecord epoch) {

@@ -129,6 +129,7 @@ final class AppendFile implements AutoCloseable {
         flush();
         channel.truncate(size());
         channel.force(false);
+        unsynced = false;
         allocatedBytes = size();
     }
 

@@ -227,11 +227,11 @@ public final class Logs implements AutoCloseable {
 
     private void closeWriter() throws IOException {
         if (writer != null) {
-            writer.sync();
-            checkOpenFile();
             if (writer.unusedBytes() > writer.size()) {
                 writer.trim();
             }
+            writer.sync();
+            checkOpenFile();
             writer.close();
             writer = null;
         }

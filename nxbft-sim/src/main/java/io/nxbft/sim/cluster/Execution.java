@@ -17,18 +17,15 @@ import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.Statement;
+import io.nxbft.sim.world.SnapshotBytes;
 import io.nxbft.state.ManagedMachine;
 import io.nxbft.state.store.MemoryStore;
 import io.nxbft.state.store.SavedPosition;
 import io.nxbft.state.store.WriteBuffer;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Hosts one process's executor, and writes its snapshots. */
@@ -66,20 +63,12 @@ final class Execution implements Executor.Host {
         this.writer = new Lane(host);
     }
 
-    static List<byte[]> split(byte[] content, int chunkBytes) {
-        List<byte[]> chunks = new ArrayList<>();
-        for (int from = 0; from < content.length; from += chunkBytes) {
-            chunks.add(Arrays.copyOfRange(content, from, Math.min(content.length, from + chunkBytes)));
-        }
-        return chunks;
-    }
-
     Executor executor() {
         return executor;
     }
 
     Digest applicationState() {
-        return Digest.of(serialize(machine.snapshot()));
+        return Digest.of(SnapshotBytes.of(machine.snapshot()));
     }
 
     void submit(Effect.Execution effect) {
@@ -173,7 +162,7 @@ final class Execution implements Executor.Host {
         Capture taken = capture;
         capture = null;
         if (taken != null) {
-            byte[] content = serialize(taken.state);
+            byte[] content = SnapshotBytes.of(taken.state);
             snapshotBytes = content.length;
             if (host.isAlive() && replica.mayWrite()) {
                 replica.disk().putSnapshot(taken.epoch.number(), content);
@@ -183,19 +172,6 @@ final class Execution implements Executor.Host {
     }
 
     private Manifest manifest(EpochRecord epoch, byte[] content) {
-        int chunkBytes = cluster.shape().chunkBytes();
-        List<Digest> chunks =
-                split(content, chunkBytes).stream().map(Digest::of).toList();
-        return new Manifest(epoch.number(), epoch.digest(), content.length, chunkBytes, chunks);
-    }
-
-    private static byte[] serialize(Snapshot state) {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
-        try (state) {
-            state.writeTo(out);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        return out.toByteArray();
+        return SnapshotBytes.manifest(epoch, content, cluster.shape().chunkBytes());
     }
 }

@@ -5,6 +5,7 @@ import io.nxbft.core.host.Event;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.sim.world.SnapshotBytes;
 import io.nxbft.sim.world.Violation;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -139,7 +140,7 @@ final class Storage {
         byte[] content = disk.snapshot(wanted.epoch());
         List<byte[]> chunks = content == null
                 ? List.of()
-                : Execution.split(content, cluster.shape().chunkBytes());
+                : SnapshotBytes.split(content, cluster.shape().chunkBytes());
         for (int i = wanted.first(); i < chunks.size() && i - wanted.first() < Message.FetchChunks.COUNT; i++) {
             host.answer(peer, new Message.Chunk(wanted.epoch(), i, chunks.get(i)));
         }

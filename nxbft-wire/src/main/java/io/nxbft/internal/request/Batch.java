@@ -108,6 +108,11 @@ public record Batch(int flags, SessionId session, long sequence, long floor, lon
         return has(PROTOCOL_1_FLAGS);
     }
 
+    /** What it adds to a minimum batch. One without commands must be ordered too, so it counts as one. */
+    public int pacingCount() {
+        return Math.max(1, count);
+    }
+
     public Batch withFlags(int others) {
         return new Batch(others, session, sequence, floor, deadlineMillis, count);
     }
