@@ -10,6 +10,7 @@ import io.nxbft.server.config.ReplicaConfig;
 import io.nxbft.server.config.Services;
 import io.nxbft.server.health.Findings;
 import io.nxbft.server.health.Telemetry;
+import io.nxbft.server.net.NettyVersions;
 import io.nxbft.server.threads.Inbox;
 import io.nxbft.server.threads.Threads;
 import java.nio.file.Path;
@@ -26,6 +27,7 @@ record Surroundings(
         Findings findings,
         Telemetry telemetry) {
     static Surroundings read(Path path, @Nullable Service given) {
+        NettyVersions.requireOneLine();
         OperatorFolder folder = new OperatorFolder(path);
         ReplicaConfig config = ReplicaConfig.read(path);
         Lineage lineage = FederationFile.readLineage(folder.credentials().federation());
