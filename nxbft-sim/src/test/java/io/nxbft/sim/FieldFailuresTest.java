@@ -30,6 +30,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What users of replication libraries run into. */
 class FieldFailuresTest {
@@ -95,10 +96,12 @@ class FieldFailuresTest {
         assertThat(struck[0]).isTrue();
     }
 
-    @Test
-    void aDivergedMemberStopsEvenIfItNeverTakesTheSameSnapshotAgain() {
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
+    void aDivergedMemberStopsEvenIfItNeverTakesTheSameSnapshotAgain(int seed) {
         // Its snapshots are larger, so they fall due at other epochs, and the votes on the first one are lost.
-        Story story = new Story(2, Shape.tiny(3), member -> new Bloated(new Tally(), member.equals("c") ? 200_000 : 0));
+        Story story =
+                new Story(seed, Shape.tiny(3), member -> new Bloated(new Tally(), member.equals("c") ? 200_000 : 0));
         story.c.expectDivergence();
         story.network.drop(
                 (from, to, message) -> message instanceof Message.SnapshotVote && (from.equals("c") || to.equals("c")));
