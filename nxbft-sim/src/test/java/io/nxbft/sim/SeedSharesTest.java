@@ -174,6 +174,9 @@ class SeedSharesTest {
         story.scheduler.runFor(2 * EVIDENCE_MILLIS);
         story.b.start();
         story.until(story.a, Mark.RESTART_PROPOSED);
+        // Their attempt is now above the one that c will begin with, and c follows only proposals whose evidence holds.
+        story.a.restart();
+        story.until(story.a, Mark.RESTART_PROPOSED);
         story.scheduler.runFor(2 * EVIDENCE_MILLIS);
 
         story.endsWell();
