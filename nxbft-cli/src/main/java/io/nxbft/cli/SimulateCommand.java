@@ -36,6 +36,11 @@ final class SimulateCommand implements Callable<Integer> {
     @Option(names = "--trace", description = "Print every step, which is long.")
     boolean trace;
 
+    @Option(
+            names = "--marks",
+            description = "List each marked branch of the protocol, with the lowest seed that reached it.")
+    boolean listsMarks;
+
     @Option(names = "--protocol", paramLabel = "N", description = "Found every federation under this protocol.")
     @Nullable
     Integer protocol;
@@ -80,16 +85,26 @@ final class SimulateCommand implements Callable<Integer> {
         AtomicInteger next = new AtomicInteger();
         AtomicInteger failed = new AtomicInteger();
         Map<String, Long> marks = new ConcurrentSkipListMap<>();
+        Map<String, Long> firstSeeds = new ConcurrentSkipListMap<>();
         IntStream.range(0, trace ? 1 : Runtime.getRuntime().availableProcessors())
                 .parallel()
                 .forEach(unused -> {
                     for (int run = next.getAndIncrement(); run < count; run = next.getAndIncrement()) {
                         Report report = Simulator.run(first + run, focus, trace ? System.out::println : null);
-                        report.marks().forEach((mark, times) -> marks.merge(mark, times, Long::sum));
+                        report.marks().forEach((mark, times) -> {
+                            marks.merge(mark, times, Long::sum);
+                            if (times > 0) {
+                                firstSeeds.merge(mark, report.seed(), Math::min);
+                            }
+                        });
                         failed.addAndGet(report.passed() ? 0 : 1);
                         print(report, focus, run, count);
                     }
                 });
+        if (listsMarks) {
+            marks.forEach((mark, times) -> System.out.printf(
+                    "%-28s %10d times%s%n", mark, times, times == 0 ? "" : ", first by seed " + firstSeeds.get(mark)));
+        }
         List<String> missed = marks.keySet().stream()
                 .filter(mark -> marks.getOrDefault(mark, 0L) == 0)
                 .toList();

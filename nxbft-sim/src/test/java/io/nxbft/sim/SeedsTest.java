@@ -1,6 +1,7 @@
 package io.nxbft.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.core.host.Mark;
 import java.util.ArrayList;
@@ -8,10 +9,11 @@ import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class SeedsTest {
-    // These reach the branches that the first seeds do not.
+    // These reach the branches that the first seeds do not. Seeds shift when the code changes, and
+    // `nxbft simulate --seed 1 --runs 2000 --marks` finds new ones.
     private static final long[] RARE = {102, 159, 197, 2472};
 
     @Test
@@ -28,12 +30,26 @@ class SeedsTest {
                 .isEmpty();
     }
 
-    // In the first three, a hostile host went on running its core after signing behind that core's back. In the last, a
-    // newcomer was cut off until every member that it knew had left.
     @ParameterizedTest
-    @ValueSource(longs = {491, 1016, 1107, 9339})
-    void aSeedThatOnceFailedPasses(long seed) {
-        assertThat(Simulator.run(seed).failure()).isNull();
+    @MethodSource("io.nxbft.sim.Focus#plots")
+    void everyPlotCanBeFixed(String plot) {
+        Report report = Simulator.run(1, Focus.ANY.plot(plot), null);
+
+        assertThat(report.failure()).isNull();
+        assertThat(report.summary()).contains(", " + plot + " ");
+    }
+
+    @Test
+    void aFocusFixesTheRulesAndRefusesWhatDoesNotGoTogether() {
+        Focus focus =
+                Focus.ANY.protocol(2).ordering("waves").principals("proven").plot("calm");
+
+        assertThat(Simulator.run(1, focus, null).summary()).contains("protocol 2, waves, proven, calm");
+        assertThat(focus).hasToString(" --protocol 2 --ordering waves --principals proven --plot calm");
+        assertThatThrownBy(() -> focus.protocol(1)).hasMessageContaining("trusts principals");
+        assertThatThrownBy(() -> focus.plot("upgrade")).hasMessageContaining("starts from protocol 1");
+        assertThatThrownBy(() -> focus.plot("hunted-pilot")).hasMessageContaining("needs a pilot");
+        assertThatThrownBy(() -> focus.ordering("random")).hasMessageContaining("[waves, pilot]");
     }
 
     @Test

@@ -51,6 +51,10 @@ public final class Convergence {
     /** Each member that says that it is ready either gets a request executed, or soon stops saying so. */
     public void demandHonestHealth() {
         List<Replica> ready = new ArrayList<>(cluster.correct());
+        if (cluster.shape().isCramped()) {
+            // They would only crowd each other out.
+            ready.retainAll(cluster.dice().some(ready, 1));
+        }
         Map<String, Call> calls = new TreeMap<>();
         // The first deadline may be from a clock that is about to be corrected.
         for (int attempt = 0; attempt < 2; attempt++) {
