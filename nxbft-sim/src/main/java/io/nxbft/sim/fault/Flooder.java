@@ -28,6 +28,8 @@ import java.util.stream.Stream;
 
 /** Now and then buries one member in messages of one kind, each as costly to check or to answer as it can be. */
 public final class Flooder implements Conduct {
+    // Most runs last seconds, so a few floods come soon.
+    private static final int EARLY_FLOODS = 4;
     private static final int USUAL_FLOOD = 150;
     private static final int LARGE_FLOOD = 7000;
 
@@ -36,6 +38,7 @@ public final class Flooder implements Conduct {
     private final Dice dice;
     // The newest message of each kind, so that kinds which nobody thought of here are flooded with too.
     private final Map<String, Message> newest = new TreeMap<>();
+    private int floods;
 
     public Flooder(Cluster cluster, Replica replica) {
         this.cluster = cluster;
@@ -59,9 +62,13 @@ public final class Flooder implements Conduct {
     @Override
     public void tick() {
         EpochRecord epoch = cluster.referee().newest();
-        if (epoch == null || newest.isEmpty() || replica.peers().isEmpty() || !dice.chance(0.01)) {
+        if (epoch == null
+                || newest.isEmpty()
+                || replica.peers().isEmpty()
+                || !dice.chance(floods < EARLY_FLOODS ? 0.15 : 0.005)) {
             return;
         }
+        floods++;
         String victim = dice.pick(replica.peers());
         Message seen = dice.pick(List.copyOf(newest.values()));
         List<Supplier<Message>> kinds = List.of(
