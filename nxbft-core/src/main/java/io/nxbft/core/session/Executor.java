@@ -188,9 +188,13 @@ public final class Executor {
             SavePoint point = new SavePoint(record, withinEpoch, position(), timeMillis(), logBytes);
             managed.save(() -> {
                 Snapshot own = captureOwn();
+                byte[] budget = Objects.requireNonNull(provenance).budget().toBytes();
                 return out -> {
                     point.writeTo(out);
                     own.writeTo(out);
+                    if (point.withinEpoch()) {
+                        Sections.write(out, section -> section.raw(budget));
+                    }
                 };
             });
             unsavedBytes = 0;
@@ -200,6 +204,10 @@ public final class Executor {
     /** Goes on from what {@link #save} stored after the point. The host has had the machine resume its rows. */
     public void resume(SavePoint point, InputStream in) throws IOException {
         restoreOwn(point.epoch(), in);
+        if (point.withinEpoch()) {
+            provenance = new Provenance(
+                    point.epoch(), Sections.read(in, SignatureBudget.MAX_BYTES, SignatureBudget::decode));
+        }
         runner.enter(point.epoch(), point.timeMillis());
         epoch = point.epoch().number();
         withinEpoch = point.withinEpoch();
@@ -334,7 +342,7 @@ public final class Executor {
         withinEpoch = false;
         governance.begin(next.charter());
         sessions = sessions.under(next.charter().rules());
-        provenance = new Provenance(next);
+        provenance = new Provenance(next, new SignatureBudget());
     }
 
     // The state, the sessions and the position carry over. The old federation's own affairs do not.

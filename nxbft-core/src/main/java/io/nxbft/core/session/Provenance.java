@@ -36,10 +36,15 @@ final class Provenance {
     }
 
     private final EpochRecord epoch;
-    private final SignatureBudget budget = new SignatureBudget();
+    private final SignatureBudget budget;
 
-    Provenance(EpochRecord epoch) {
+    Provenance(EpochRecord epoch, SignatureBudget budget) {
         this.epoch = epoch;
+        this.budget = budget;
+    }
+
+    SignatureBudget budget() {
+        return budget;
     }
 
     Standing of(Request request, String admitter, Governance governance, long timeMillis) {

@@ -12,6 +12,7 @@ import io.nxbft.core.message.Header;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.core.session.Executor;
+import io.nxbft.core.session.SavePoint;
 import io.nxbft.enclave.Stamp;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -34,6 +35,7 @@ import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.internal.state.ManagedState;
 import io.nxbft.sim.client.Client;
 import io.nxbft.sim.client.SimulatedAuthority;
 import java.io.ByteArrayInputStream;
@@ -45,10 +47,11 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** One executor of a federation of three, which a test feeds with vertices of any member. */
-final class ExecutorRig implements Executor.Host, StateMachine {
+final class ExecutorRig implements Executor.Host, StateMachine, ManagedState {
     static final String NORTH = "north";
     static final String SOUTH = "south";
     static final String ZED = "zed";
@@ -67,6 +70,7 @@ final class ExecutorRig implements Executor.Host, StateMachine {
     private EpochRecord epoch;
     private SignedVertex vertex;
     private Snapshot captured;
+    private Snapshot saved;
 
     ExecutorRig(Rules rules, Limits limits) {
         this.limits = limits.with(Limit.SNAPSHOT_BYTES, 1);
@@ -150,6 +154,21 @@ final class ExecutorRig implements Executor.Host, StateMachine {
         return other;
     }
 
+    /** Another replica, which goes on from what this one saves now, in the middle of the epoch. */
+    ExecutorRig resumed() throws IOException {
+        executor.save();
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        saved.writeTo(out);
+        InputStream in = new ByteArrayInputStream(out.toByteArray());
+        ExecutorRig other = new ExecutorRig(epoch.charter().rules(), limits);
+        other.epoch = epoch;
+        other.time = time;
+        other.executor.resume(SavePoint.read(in), in);
+        // It passes over the last commit that the saved state includes.
+        other.order(NORTH, List.of(), false);
+        return other;
+    }
+
     private EpochRecord record(long number, Rules rules) {
         Address nowhere = new Address("127.0.0.1", 1);
         List<Member> members = NAMES.stream()
@@ -214,6 +233,39 @@ final class ExecutorRig implements Executor.Host, StateMachine {
     @Override
     public void write(EpochRecord record, Snapshot state) {
         captured = state;
+    }
+
+    @Override
+    public boolean isManaged() {
+        return false;
+    }
+
+    @Override
+    public boolean mayMigrateTo(String version) {
+        return false;
+    }
+
+    @Override
+    public void beginCommit(Context context, long quotaBytes) {}
+
+    @Override
+    public long sizeBytes() {
+        return 0;
+    }
+
+    @Override
+    public long nextTimerMillis() {
+        return Long.MAX_VALUE;
+    }
+
+    @Override
+    public boolean needsSave() {
+        return false;
+    }
+
+    @Override
+    public void save(Supplier<Snapshot> executorState) {
+        saved = executorState.get();
     }
 
     private record Waiting(Request request, List<Reply> replies) implements Submission {

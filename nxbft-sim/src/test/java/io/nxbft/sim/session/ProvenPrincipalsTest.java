@@ -28,9 +28,11 @@ import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
 import io.nxbft.sim.client.Client;
 import io.nxbft.sim.client.SimulatedAuthority;
+import java.io.IOException;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /** A member can carry another operator's client, but cannot speak for it. */
@@ -149,6 +151,34 @@ class ProvenPrincipalsTest {
                         .count())
                 .isBetween(1L, 20L);
         assertThat(frugal.executor.position()).isEqualTo(1);
+    }
+
+    @Test
+    void aReplicaThatResumesWithinAnEpochRemembersAForgery() throws IOException {
+        rig.run(ZED, SimulatedAuthority.sign(SimulatedAuthority.signer(Digest.ZERO, ALICE), who(0)));
+        ExecutorRig resumed = rig.resumed();
+        assertThat(resumed.run(ZED, signed(0)))
+                .isEqualTo(rig.run(ZED, signed(0)))
+                .isEqualTo("UNKNOWN");
+    }
+
+    @Test
+    void aReplicaThatResumesWithinAnEpochRemembersWhichCredentialsArePaidFor() throws IOException {
+        ExecutorRig frugal = new ExecutorRig(PROVEN, Limits.DEFAULT.with(Limit.SIGNATURES_PER_SECOND, 20));
+        frugal.run(SOUTH, signed(0));
+        ExecutorRig resumed = frugal.resumed();
+        for (ExecutorRig replica : List.of(frugal, resumed)) {
+            replica.time += 1000;
+            replica.order(
+                    SOUTH,
+                    LongStream.range(1, 30)
+                            .mapToObj(ProvenPrincipalsTest::signed)
+                            .toList(),
+                    true);
+        }
+        assertThat(resumed.executor.position())
+                .isEqualTo(frugal.executor.position())
+                .isEqualTo(21);
     }
 
     private static Request who(long sequence) {
