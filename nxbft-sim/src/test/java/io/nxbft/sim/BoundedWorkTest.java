@@ -12,6 +12,7 @@ import io.nxbft.sim.cluster.Replica;
 import io.nxbft.sim.cluster.Shape;
 import io.nxbft.sim.cluster.Tally;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -43,6 +44,24 @@ class BoundedWorkTest {
         story.scheduler.runFor(10);
 
         assertThat(bytes[0]).isBetween(1L << 20, 12L << 20);
+        story.endsWell();
+    }
+
+    @Test
+    void aMemberGainsNoSnapshotsByRestingBetweenBursts() {
+        Story story = Story.running(2, Shape.roomy(3).under(Rules.DEFAULT));
+        for (int burst = 0; burst < 5; burst++) {
+            for (int i = 0; i < 5; i++) {
+                story.c.requestSnapshot();
+                story.scheduler.runFor(300);
+                story.serve(story.a);
+            }
+            story.scheduler.runFor(35_000);
+            // Only the end of an epoch forgives.
+            story.b.restart();
+            story.until(story.b::isActive);
+        }
+        assertThat(story.a.count(Mark.SNAPSHOT_CERTIFIED)).isBetween(5L, 12L);
         story.endsWell();
     }
 }

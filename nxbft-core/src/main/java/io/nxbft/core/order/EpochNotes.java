@@ -39,6 +39,11 @@ public record EpochNotes(int firstPilot, boolean snapshotRequested, List<Pause> 
             this.longestMillis = longestMillis;
         }
 
+        // A shorter rest than the longest pause would let a member start afresh, and never meet that pause.
+        long forgivenMillis() {
+            return Math.max(FORGIVEN_MILLIS, longestMillis);
+        }
+
         long pauseMillis(int repeats) {
             return repeats < FREE_REPEATS ? 0 : Math.min(longestMillis, 1000L << Math.min(20, repeats - FREE_REPEATS));
         }
@@ -78,7 +83,7 @@ public record EpochNotes(int firstPilot, boolean snapshotRequested, List<Pause> 
             return Bytes.EMPTY;
         }
         List<Pause> pauses = new ArrayList<>(of(ended).pauses);
-        pauses.removeIf(pause -> end.timeMillis() - pause.untilMillis > Reason.FORGIVEN_MILLIS);
+        pauses.removeIf(pause -> end.timeMillis() - pause.untilMillis > pause.reason.forgivenMillis());
         for (Motions.Carried carried : end.motions().carried()) {
             Pause first = firstPause(
                     carried.motion(),
