@@ -32,6 +32,7 @@ public final class OrderBook {
 
     private final Map<FailOrder.Target, FailOrder> binding = new HashMap<>();
     private final Map<String, Approval> approvals = new TreeMap<>();
+    private final Map<String, Long> checkedAtMillis = new HashMap<>();
     private final Map<String, Long> deafUntilMillis = new HashMap<>();
     private volatile List<FailOrder> orders = List.of();
 
@@ -101,13 +102,14 @@ public final class OrderBook {
     }
 
     private void approve(String member, FailOrder approval, Lineage lineage, long nowMillis) {
-        Approval before = approvals.get(member);
+        Long before = checkedAtMillis.get(member);
         Charter charter = approval.charterIn(lineage);
         if (charter == null
                 || binding.containsKey(approval.target())
-                || (before != null && nowMillis - before.heardAtMillis < APPROVAL_PAUSE_MILLIS)) {
+                || (before != null && nowMillis - before < APPROVAL_PAUSE_MILLIS)) {
             return;
         }
+        checkedAtMillis.put(member, nowMillis);
         if (!approval.signers().equals(List.of(member))
                 || !approval.votes().get(0).isValid(charter, approval.target().digest())) {
             deafUntilMillis.put(member, nowMillis + PENALTY_MILLIS);

@@ -69,6 +69,16 @@ class OrderBookTest {
                 .isFalse();
     }
 
+    @Test
+    void withdrawingAnApprovalDoesNotGetTheNextCheckedSooner() {
+        approve(2, target, 0);
+        book.accept("m2", new FailOrders(List.of(), null), lineage, 1);
+        approve(2, target, 2);
+        assertThat(book.approvals(2)).isEmpty();
+        approve(2, target, 250);
+        assertThat(book.approvals(250)).hasSize(1);
+    }
+
     private void approve(int member, FailOrder.Target subject, long nowMillis) {
         book.accept(
                 "m" + member,

@@ -37,7 +37,9 @@ public final class Receipts {
     private final Identity identity;
     private final Supplier<Lineage> lineage;
     private final BiConsumer<String, Message.Witness> send;
-    private final Map<String, LinkedHashMap<Digest, Signature>> signatures = new HashMap<>();
+    // By a digest's text. A peer chooses these keys, and only comparable ones stay quick when their hash codes are
+    // equal.
+    private final Map<String, LinkedHashMap<String, Signature>> signatures = new HashMap<>();
     private final Map<Digest, List<Awaited>> open = new HashMap<>();
     private int revision;
     private Digest founding = Digest.ZERO;
@@ -66,8 +68,11 @@ public final class Receipts {
     }
 
     public synchronized void onWitness(String member, Message.Witness witness) {
-        LinkedHashMap<Digest, Signature> recent = signatures.computeIfAbsent(member, unused -> new LinkedHashMap<>());
-        recent.put(witness.statement(), witness.signature());
+        LinkedHashMap<String, Signature> recent = signatures.computeIfAbsent(member, unused -> new LinkedHashMap<>());
+        // A correct member has one signature for a statement, so a peer cannot have one after another checked.
+        if (recent.putIfAbsent(witness.statement().toString(), witness.signature()) != null) {
+            return;
+        }
         if (recent.size() > EARLY_PER_MEMBER) {
             recent.remove(recent.keySet().iterator().next());
         }
@@ -127,7 +132,7 @@ public final class Receipts {
         Charter charter = lineage.get().charter(unsigned.changes().size());
         List<Vote> votes = new ArrayList<>();
         signatures.forEach((member, recent) -> {
-            Signature signature = recent.get(digest);
+            Signature signature = recent.get(digest.toString());
             if (signature != null && new Vote(member, signature).isValid(charter, digest)) {
                 votes.add(new Vote(member, signature));
             }
