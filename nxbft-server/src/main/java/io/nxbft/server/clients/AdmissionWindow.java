@@ -1,6 +1,5 @@
 package io.nxbft.server.clients;
 
-import io.nxbft.api.Principal;
 import io.nxbft.core.host.Event;
 import io.nxbft.core.host.Submission;
 import io.nxbft.core.message.Request;
@@ -10,8 +9,7 @@ import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.server.execution.CommandCheck;
 import io.nxbft.server.threads.Inbox;
-import java.util.HashMap;
-import java.util.Map;
+import io.nxbft.server.threads.Quota;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +19,6 @@ import org.jspecify.annotations.Nullable;
  * delays replies, so the window fills and clients are told to back off.
  */
 public final class AdmissionWindow {
-    // A principal may hold this many times what is still free, so however many are greedy, a newcomer finds room.
-    private static final int SHARE_OF_FREE = 3;
 
     /** Takes the answer to a request, on any thread. */
     @FunctionalInterface
@@ -39,8 +35,7 @@ public final class AdmissionWindow {
     private final Inbox inbox;
     private final Receipts receipts;
     private final Traffic traffic;
-    private final Map<Principal, Long> held = new HashMap<>();
-    private long totalBytes;
+    private final Quota held;
     private long movedAtNanos;
     private volatile boolean ready;
     private volatile boolean draining;
@@ -53,6 +48,7 @@ public final class AdmissionWindow {
             Receipts receipts,
             Traffic traffic) {
         this.principals = principals;
+        this.held = new Quota(principals.member());
         this.size = new WindowSize(windowBytes, System.nanoTime());
         this.check = check;
         this.inbox = inbox;
@@ -80,12 +76,12 @@ public final class AdmissionWindow {
     }
 
     public synchronized long heldBytes() {
-        return totalBytes;
+        return held.total();
     }
 
     /** For how long requests have been waiting with none of them answered. */
     public synchronized long unansweredMillis() {
-        return totalBytes == 0 ? 0 : TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - movedAtNanos);
+        return held.total() == 0 ? 0 : TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - movedAtNanos);
     }
 
     /** Admits nothing from now on. */
@@ -96,7 +92,7 @@ public final class AdmissionWindow {
     /** Waits until all that was admitted has its answer, or for so long. */
     public synchronized void awaitEmpty(long millis) throws InterruptedException {
         long untilNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
-        while (totalBytes > 0 && ready && System.nanoTime() - untilNanos < 0) {
+        while (held.total() > 0 && ready && System.nanoTime() - untilNanos < 0) {
             wait(10);
         }
     }
@@ -126,17 +122,10 @@ public final class AdmissionWindow {
     }
 
     private synchronized boolean reserve(Request request) {
-        long free = size.bytes() - totalBytes;
-        if (request.weight() > free
-                || held.getOrDefault(request.principal(), 0L) > SHARE_OF_FREE * (free - request.weight())) {
-            return false;
-        }
-        if (totalBytes == 0) {
+        if (held.total() == 0) {
             movedAtNanos = System.nanoTime();
         }
-        totalBytes += request.weight();
-        held.merge(request.principal(), (long) request.weight(), Long::sum);
-        return true;
+        return held.take(request.principal(), request.weight(), size.bytes());
     }
 
     private synchronized void release(Request request, boolean executed, long arrivedAtNanos) {
@@ -144,9 +133,7 @@ public final class AdmissionWindow {
         if (executed) {
             size.executed(request.weight(), movedAtNanos - arrivedAtNanos, movedAtNanos);
         }
-        totalBytes -= request.weight();
-        held.computeIfPresent(
-                request.principal(), (unused, bytes) -> bytes == request.weight() ? null : bytes - request.weight());
+        held.release(request.principal(), request.weight());
     }
 
     private final class Admitted implements Submission {

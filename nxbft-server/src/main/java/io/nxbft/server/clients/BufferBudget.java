@@ -2,12 +2,11 @@ package io.nxbft.server.clients;
 
 import io.netty.channel.Channel;
 import io.nxbft.api.Principal;
-import java.util.HashMap;
-import java.util.Map;
+import io.nxbft.server.threads.Quota;
 
 /**
  * Bounds the memory that connections hold for requests which have partly arrived, and for replies which are not being read.
- * A principal may hold as much as is still free, so a newcomer always finds some.
+ * A principal may hold as much as is left of its operator's part, so a newcomer always finds some.
  */
 public final class BufferBudget {
     private static final long LIMIT_BYTES = 128 << 20;
@@ -15,8 +14,11 @@ public final class BufferBudget {
     // So little is part of what any connection costs, and is not worth a lock.
     private static final int FREE_BYTES = 8 << 10;
 
-    private final Map<Principal, Long> held = new HashMap<>();
-    private long totalBytes;
+    private final Quota held;
+
+    BufferBudget(String member) {
+        this.held = new Quota(member, 1);
+    }
 
     /** Starts accounting for a connection, until it closes. */
     public Account open(Channel channel, Principal principal) {
@@ -26,11 +28,10 @@ public final class BufferBudget {
     }
 
     private synchronized boolean change(Principal principal, long bytes) {
-        if (bytes > 0 && held.getOrDefault(principal, 0L) + bytes > LIMIT_BYTES - totalBytes - bytes) {
-            return false;
+        if (bytes > 0) {
+            return held.take(principal, bytes, LIMIT_BYTES);
         }
-        totalBytes += bytes;
-        held.merge(principal, bytes, (before, more) -> before + more == 0 ? null : before + more);
+        held.release(principal, -bytes);
         return true;
     }
 

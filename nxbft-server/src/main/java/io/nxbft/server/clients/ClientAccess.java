@@ -13,6 +13,8 @@ import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import io.nxbft.server.config.FileDescriptors;
 import io.nxbft.server.config.ReplicaConfig;
+import io.nxbft.server.threads.Quota;
+import java.net.InetSocketAddress;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -22,14 +24,19 @@ import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Knows each client connection, on either port. It limits them by principal, and ends those that lose their right. */
+/** Knows each client connection, on either port. It limits them by operator and principal, and ends those that lose their right. */
 public final class ClientAccess {
+    // A principal has a limit of its own, so this only keeps the last places for newcomers.
+    private static final int PRINCIPAL_TIMES_LEFT = 1024;
+
     private final String member;
     private final int perPrincipal;
     private final long affordable = FileDescriptors.forClients();
-    private final BufferBudget buffers = new BufferBudget();
+    private final int perPort;
+    private final BufferBudget buffers;
     private final Map<Principal, Map<Channel, CertificateSubject>> connections = new HashMap<>();
-    private long open;
+    private final Quota open;
+    private final Map<Integer, Quota> openByPort = new HashMap<>();
     private volatile Lineage lineage;
     private volatile Set<Governance.Revoked> revoked = Set.of();
 
@@ -40,6 +47,9 @@ public final class ClientAccess {
         this.member = member;
         this.lineage = lineage;
         this.perPrincipal = limits.connectionsPerPrincipal();
+        this.perPort = limits.connections();
+        this.buffers = new BufferBudget(member);
+        this.open = new Quota(member, PRINCIPAL_TIMES_LEFT);
     }
 
     /** This replica's name. */
@@ -113,17 +123,23 @@ public final class ClientAccess {
         if (lapse != null) {
             return lapse;
         }
-        if (open >= affordable) {
-            return "the replica has as many connections as its limit on open files allows";
+        Principal principal = holder.principal();
+        if (connections.getOrDefault(principal, Map.of()).size() >= perPrincipal) {
+            return principal + " already has " + perPrincipal + " connections, which is the limit";
         }
-        Map<Channel, CertificateSubject> own =
-                connections.computeIfAbsent(holder.principal(), unused -> new HashMap<>());
-        if (own.size() >= perPrincipal) {
-            return holder.principal() + " already has " + perPrincipal + " connections, which is the limit";
+        int number = channel.localAddress() instanceof InetSocketAddress local ? local.getPort() : 0;
+        Quota port = openByPort.computeIfAbsent(number, unused -> new Quota(member, PRINCIPAL_TIMES_LEFT));
+        if (!port.hasRoom(principal, 1, perPort)) {
+            return "the clients of " + principal.operator() + " have their share of this port's " + perPort
+                    + " connections";
         }
-        own.put(channel, holder);
-        open++;
-        channel.closeFuture().addListener(closed -> leave(channel, holder));
+        if (!open.take(principal, 1, affordable)) {
+            return "the clients of " + principal.operator()
+                    + " have their share of what the replica's limit on open files allows";
+        }
+        port.take(principal, 1, perPort);
+        connections.computeIfAbsent(principal, unused -> new HashMap<>()).put(channel, holder);
+        channel.closeFuture().addListener(closed -> leave(channel, holder, port));
         return null;
     }
 
@@ -163,8 +179,9 @@ public final class ClientAccess {
         return lineage.newest().has(operator) ? null : operator + " is no longer a member";
     }
 
-    private synchronized void leave(Channel channel, CertificateSubject holder) {
-        open--;
+    private synchronized void leave(Channel channel, CertificateSubject holder, Quota port) {
+        open.release(holder.principal(), 1);
+        port.release(holder.principal(), 1);
         connections.computeIfPresent(holder.principal(), (unused, own) -> {
             own.remove(channel);
             return own.isEmpty() ? null : own;

@@ -1,14 +1,15 @@
 package io.nxbft.server.clients;
 
+import io.nxbft.api.Principal;
 import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.server.disk.Journal;
+import io.nxbft.server.threads.Quota;
 import io.nxbft.server.threads.Threads;
 import java.io.IOException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** Serves pages of the journal on a thread of its own. A follower at the end is kept waiting briefly for more. */
@@ -20,7 +21,7 @@ public final class Followers implements AutoCloseable {
     private final Journal journal;
     private final Threads threads;
     private final ScheduledExecutorService thread;
-    private final AtomicInteger waiting = new AtomicInteger();
+    private final Quota waiting = new Quota();
 
     public Followers(Journal journal, Threads threads) {
         this.journal = journal;
@@ -28,14 +29,13 @@ public final class Followers implements AutoCloseable {
         this.thread = Executors.newSingleThreadScheduledExecutor(body -> threads.create("followers", body));
     }
 
-    void page(long id, long position, Consumer<ClientMessage.Return> result) {
-        if (waiting.incrementAndGet() > MAX_WAITING) {
-            waiting.decrementAndGet();
+    void page(Principal follower, long id, long position, Consumer<ClientMessage.Return> result) {
+        if (!enter(follower)) {
             result.accept(
                     ClientMessage.Return.because(id, ClientMessage.Return.Code.BUSY, "too many followers are waiting"));
         } else {
             long untilNanos = System.nanoTime() + PATIENCE_NANOS;
-            thread.execute(() -> serve(id, position, result, untilNanos));
+            thread.execute(() -> serve(follower, id, position, result, untilNanos));
         }
     }
 
@@ -44,12 +44,22 @@ public final class Followers implements AutoCloseable {
         thread.shutdown();
     }
 
-    private void serve(long id, long position, Consumer<ClientMessage.Return> result, long untilNanos) {
+    private synchronized boolean enter(Principal follower) {
+        return waiting.take(follower, 1, MAX_WAITING);
+    }
+
+    private synchronized void leave(Principal follower) {
+        waiting.release(follower, 1);
+    }
+
+    private void serve(
+            Principal follower, long id, long position, Consumer<ClientMessage.Return> result, long untilNanos) {
         if (position >= journal.next() && System.nanoTime() - untilNanos < 0) {
-            thread.schedule(() -> serve(id, position, result, untilNanos), POLL_MILLIS, TimeUnit.MILLISECONDS);
+            thread.schedule(
+                    () -> serve(follower, id, position, result, untilNanos), POLL_MILLIS, TimeUnit.MILLISECONDS);
             return;
         }
-        waiting.decrementAndGet();
+        leave(follower);
         try {
             byte[] page = journal.page(position);
             result.accept(

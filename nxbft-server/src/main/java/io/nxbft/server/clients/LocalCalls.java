@@ -29,7 +29,7 @@ public final class LocalCalls {
         this.access = access;
         this.governance = governance;
         this.status = status;
-        this.reads = new LocalReads(execution);
+        this.reads = new LocalReads(execution, access.member());
         this.followers = followers;
         this.follow = follow;
     }
@@ -55,7 +55,7 @@ public final class LocalCalls {
             case GOVERN -> governance.answer(principal, call, result);
             case FOLLOW -> {
                 if (followers != null && follow.allows(principal)) {
-                    followers.page(call.id(), Decoder.whole(call.argument(), Decoder::i64), result);
+                    followers.page(principal, call.id(), Decoder.whole(call.argument(), Decoder::i64), result);
                 } else {
                     result.accept(
                             ClientMessage.Return.because(

@@ -8,8 +8,8 @@ import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.state.EventQuery;
 import io.nxbft.server.execution.ExecutionWorker;
 import io.nxbft.server.execution.StateNews;
+import io.nxbft.server.threads.Quota;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,15 +24,16 @@ final class LocalReads {
 
     private final ExecutionWorker execution;
     private final StateNews news;
-    private final AtomicLong heldBytes = new AtomicLong();
+    private final Quota held;
 
-    LocalReads(ExecutionWorker execution) {
+    LocalReads(ExecutionWorker execution, String member) {
+        this.held = new Quota(member);
         this.execution = execution;
         this.news = execution.news();
     }
 
     void query(Principal principal, long id, long leastPosition, byte[] query, Consumer<ClientMessage.Return> result) {
-        Consumer<ClientMessage.Return> done = reserve(id, query.length, result);
+        Consumer<ClientMessage.Return> done = reserve(principal, id, query.length, result);
         if (done == null) {
             return;
         }
@@ -82,7 +83,7 @@ final class LocalReads {
     }
 
     private void page(Principal follower, long id, EventQuery query, Consumer<ClientMessage.Return> result) {
-        Consumer<ClientMessage.Return> done = reserve(id, 0, result);
+        Consumer<ClientMessage.Return> done = reserve(follower, id, 0, result);
         if (done != null) {
             execution.events(follower, query, reply -> done.accept(unpack(id, reply)));
         }
@@ -99,17 +100,24 @@ final class LocalReads {
 
     /** Returns what takes the result and frees the room again; or null, after refusing. */
     private @Nullable Consumer<ClientMessage.Return> reserve(
-            long id, int bytes, Consumer<ClientMessage.Return> result) {
+            Principal principal, long id, int bytes, Consumer<ClientMessage.Return> result) {
         int weight = OVERHEAD_BYTES + bytes;
-        if (heldBytes.addAndGet(weight) > MAX_BYTES) {
-            heldBytes.addAndGet(-weight);
+        if (!take(principal, weight)) {
             result.accept(crowded(id));
             return null;
         }
         return answer -> {
-            heldBytes.addAndGet(-weight);
+            release(principal, weight);
             result.accept(answer);
         };
+    }
+
+    private synchronized boolean take(Principal principal, int bytes) {
+        return held.take(principal, bytes, MAX_BYTES);
+    }
+
+    private synchronized void release(Principal principal, int bytes) {
+        held.release(principal, bytes);
     }
 
     private static ClientMessage.Return unpack(long id, @Nullable Reply reply) {

@@ -11,9 +11,11 @@ import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.proof.BatchProof;
 import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
-import java.util.HashMap;
-import java.util.Map;
+import io.nxbft.server.threads.Quota;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,19 +26,27 @@ public final class PrincipalCheck {
     // No principal may use more than this part of the member's budget for signatures.
     private static final int SHARES = 4;
 
-    private static final class Usage {
-        int cost;
-
-        @Nullable
-        Digest credential;
-    }
+    private static final int MAX_KNOWN = 16_384;
 
     private final ClientAccess access;
-    private final Map<Principal, Usage> thisSecond = new HashMap<>();
+    private final LongSupplier seconds;
+
+    // The credentials that have passed, and are cheap from then on.
+    private final Set<Digest> known = ConcurrentHashMap.newKeySet();
+    private Quota thisSecond = new Quota();
     private long second;
 
     public PrincipalCheck(ClientAccess access) {
+        this(access, () -> TimeUnit.NANOSECONDS.toSeconds(System.nanoTime()));
+    }
+
+    PrincipalCheck(ClientAccess access, LongSupplier seconds) {
         this.access = access;
+        this.seconds = seconds;
+    }
+
+    String member() {
+        return access.member();
     }
 
     /** Why the request may not be admitted, or null. */
@@ -54,24 +64,32 @@ public final class PrincipalCheck {
         if (proof == null) {
             return access.mayVouchFor(request.principal()) ? null : Outcome.UNPROVEN;
         }
-        if (!spend(request.principal(), proof.credential(), charter.limits())) {
+        Digest credential = proof.credential();
+        boolean isKnown = known.contains(credential);
+        if (!spend(request.principal(), isKnown ? 1 : 1 + SignatureBudget.NEW_CREDENTIAL_COST, charter.limits())) {
             return Outcome.BUSY;
         }
-        return proof.check(lineage.federation(), charter) == null ? Outcome.UNPROVEN : null;
+        if (proof.check(lineage.federation(), charter) == null) {
+            known.remove(credential);
+            return Outcome.UNPROVEN;
+        }
+        if (!isKnown) {
+            if (known.size() >= MAX_KNOWN) {
+                known.clear();
+            }
+            known.add(credential);
+        }
+        return null;
     }
 
-    private synchronized boolean spend(Principal principal, Digest credential, Limits limits) {
-        long now = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
+    private synchronized boolean spend(Principal principal, long cost, Limits limits) {
+        long now = seconds.getAsLong();
         if (now != second) {
             second = now;
-            thisSecond.clear();
+
+            thisSecond = new Quota();
         }
-        Usage usage = thisSecond.computeIfAbsent(principal, unused -> new Usage());
-        if (usage.cost >= limits.get(Limit.SIGNATURES_PER_SECOND) / SHARES) {
-            return false;
-        }
-        usage.cost += credential.equals(usage.credential) ? 1 : 1 + SignatureBudget.NEW_CREDENTIAL_COST;
-        usage.credential = credential;
-        return true;
+        long limit = limits.get(Limit.SIGNATURES_PER_SECOND);
+        return thisSecond.heldBy(principal) < limit / SHARES && thisSecond.take(principal, cost, limit);
     }
 }

@@ -1,11 +1,10 @@
 package io.nxbft.server.execution;
 
 import io.nxbft.api.Principal;
+import io.nxbft.server.threads.Quota;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -35,7 +34,7 @@ public final class StateNews {
     private record Waiter(Principal principal, Predicate<Latest> wanted) {}
 
     private final IdentityHashMap<CompletableFuture<Boolean>, Waiter> waiting = new IdentityHashMap<>();
-    private final Map<Principal, Integer> counts = new HashMap<>();
+    private final Quota places = new Quota();
     private volatile Latest latest = new Latest(0, 0, 0, Long.MAX_VALUE, 0, null);
     private volatile Runnable timerChanged = () -> {};
 
@@ -54,14 +53,12 @@ public final class StateNews {
         if (wanted.test(latest)) {
             return CompletableFuture.completedFuture(true);
         }
-        // The last places are kept for principals that have none.
-        int held = counts.getOrDefault(principal, 0);
-        if (held >= Math.min(MAX_WAITING_PER_PRINCIPAL, MAX_WAITING - waiting.size())) {
+        if (places.heldBy(principal) >= MAX_WAITING_PER_PRINCIPAL || !places.take(principal, 1, MAX_WAITING)) {
             return null;
         }
         CompletableFuture<Boolean> done = new CompletableFuture<>();
         waiting.put(done, new Waiter(principal, wanted));
-        counts.put(principal, held + 1);
+
         return done.completeOnTimeout(false, millis, TimeUnit.MILLISECONDS)
                 .whenComplete((came, failure) -> forget(done));
     }
@@ -86,7 +83,7 @@ public final class StateNews {
     private synchronized void forget(CompletableFuture<Boolean> done) {
         Waiter waiter = waiting.remove(done);
         if (waiter != null) {
-            counts.computeIfPresent(waiter.principal, (unused, count) -> count == 1 ? null : count - 1);
+            places.release(waiter.principal, 1);
         }
     }
 }
