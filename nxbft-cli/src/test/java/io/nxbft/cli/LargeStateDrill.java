@@ -45,6 +45,8 @@ class LargeStateDrill {
     private static final int SECONDS = Integer.getInteger("state.seconds", 60);
     private static final int STEADY_RATE = Integer.getInteger("state.rate", 15_000);
 
+    private static final boolean RESTARTS = !Boolean.getBoolean("state.skipRestarts");
+
     // The log alone takes a few hundred MB, so the bound on the disk is for large states.
     private static final long LARGE_MEGABYTES = 2000;
 
@@ -56,10 +58,10 @@ class LargeStateDrill {
         try (Processes processes = start(Limits.DEFAULT.withSizes(epochBytes, epochBytes), options("-Xmx256m"));
                 NxbftClient client = Local.client(processes)) {
             fill(client, 1);
-            long emptyMillis = restartMillis(processes);
+            long emptyMillis = RESTARTS ? restartMillis(processes) : 0;
             fill(client, keys);
             processes.awaitAgreement();
-            long fullMillis = restartMillis(processes);
+            long fullMillis = RESTARTS ? restartMillis(processes) : 0;
             long[] peaks = new long[2];
             long gapMillis;
             long rebuildMillis;
@@ -75,6 +77,7 @@ class LargeStateDrill {
                     Thread.sleep(500);
                 }
                 gapMillis = load.longestGapMillis();
+                System.out.printf("two snapshots are taken, and replica-2 is wiped%n");
                 for (int replica : processes.running()) {
                     peaks[1] = Math.max(peaks[1], peakResidentMib(processes, replica));
                 }
