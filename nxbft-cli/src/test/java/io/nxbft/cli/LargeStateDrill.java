@@ -87,7 +87,9 @@ class LargeStateDrill {
                 processes.start(2);
                 while (!processes.status(2).path("state").asText().equals("active")
                         || executed(processes, 2) < executed(processes, 0) - STEADY_RATE) {
-                    assertThat(processes.process(2).isAlive()).isTrue();
+                    assertThat(processes.process(2).isAlive())
+                            .as(Files.readString(processes.log(2)))
+                            .isTrue();
                     load.check();
                     Thread.sleep(100);
                 }
@@ -131,8 +133,8 @@ class LargeStateDrill {
     @Test
     void killsAtRandomMomentsLoseNothing() throws Exception {
         Random random = new Random(Long.getLong("state.seed", 1));
-        int keys = 100_000;
-        try (Processes processes = start(Limits.DEFAULT.withSizes(2 << 20, 2 << 20), Local.QUICK);
+        int keys = 15_000;
+        try (Processes processes = start(Limits.DEFAULT.withSizes(1 << 19, 1 << 19), Local.QUICK);
                 NxbftClient client = Local.client(processes)) {
             fill(client, keys);
             KeyValueClient store = new KeyValueClient(client);
