@@ -145,8 +145,12 @@ class TrustedBaseTest {
                         "java\\.(nio\\.channels|security\\.cert|io\\.Object|lang\\.Process|time\\.Clock).*"));
     }
 
+    // The classes without their module's descriptor, or jdeps would want every module that it names.
     private static String origin(Class<?> type) throws Exception {
-        return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI())
+        Path source =
+                Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI());
+        return (Files.isDirectory(source) ? source : source.resolveSibling("classes"))
+                .resolve("io")
                 .toString();
     }
 }
