@@ -282,6 +282,8 @@
               <include>io/nxbft/*/*.java</include>
               <include>io/nxbft/sim/kit/*.java</include>
             </sourceFileIncludes>
+            <!-- On the class path: a descriptor names modules that are needed only at run time. -->
+            <legacyMode>true</legacyMode>
             <doclint>all,-missing</doclint>
             <quiet>true</quiet>
             <notimestamp>true</notimestamp>
