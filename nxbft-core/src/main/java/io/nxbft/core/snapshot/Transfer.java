@@ -8,6 +8,8 @@ import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,9 @@ public final class Transfer {
     private final History history;
     private final SnapshotCatalog snapshots;
 
+    // Since when each peer has been in sight during this transfer.
+    private final Map<String, Long> metAtMillis = new HashMap<>();
+
     private @Nullable Download download;
     private Message.@Nullable CertifiedSnapshot installing;
     private boolean fetched;
@@ -46,6 +51,7 @@ public final class Transfer {
     private long askAgainAtMillis;
     private long seenSteps;
     private long steppedAtMillis;
+    private long logAssuredAtMillis;
 
     public Transfer(Self self, Peers peers, Chain chain, History history, SnapshotCatalog snapshots) {
         this.self = self;
@@ -79,6 +85,7 @@ public final class Transfer {
         Message.CertifiedSnapshot snapshot = Objects.requireNonNull(installing);
         installing = null;
         steppedAtMillis = self.nowMillis();
+        logAssuredAtMillis = self.nowMillis();
         if (!intact) {
             self.out().mark(Mark.SNAPSHOT_DAMAGED);
             self.out().warn("the snapshot before epoch " + epoch + " is damaged; it will be replaced from the peers");
@@ -102,11 +109,13 @@ public final class Transfer {
         if (installing != null || epoch <= Math.max(history.currentNumber(), epoch()) || !needsSnapshot()) {
             return;
         }
+        // Changing to each newer snapshot could go on for ever under load, so only a dead transfer does.
+        if (download == null || self.nowMillis() - download.progressAtMillis >= STUCK_MILLIS) {
+            metAtMillis.clear();
+        } else if (!mayOutbid(peer)) {
+            return;
+        }
         if (download != null) {
-            // Changing to each newer snapshot could go on for ever under load, so only a dead transfer does.
-            if (self.nowMillis() - download.progressAtMillis < STUCK_MILLIS) {
-                return;
-            }
             self.out().mark(Mark.TRANSFER_SWITCHED);
         }
         chain.add(snapshot.epoch());
@@ -151,8 +160,14 @@ public final class Transfer {
             seenSteps = history.steps();
             steppedAtMillis = self.nowMillis();
         }
+        if (history.caughtUp() != null || peersWithLog(false) == 0 || peersWithLog(true) > faults()) {
+            logAssuredAtMillis = self.nowMillis();
+        }
         if (download != null && download.manifest.epoch() <= history.currentNumber()) {
             download = null;
+        }
+        if (download != null) {
+            inviteNewer();
         }
         if (installing != null || self.nowMillis() < askAgainAtMillis || !needsSnapshot()) {
             return;
@@ -177,15 +192,35 @@ public final class Transfer {
         if (history.caughtUp() != null || history.waitsForHost()) {
             return false;
         }
+        // A faulty peer may claim the log and never send it, or be the last to have it and send it drop by drop.
+        return peersWithLog(true) == 0
+                || peersWithLog(false) > faults()
+                || self.nowMillis() - Math.min(steppedAtMillis, logAssuredAtMillis) >= STUCK_MILLIS;
+    }
+
+    /** How many of the peers that are further on say that they hold the log which this member needs, or that they do not. */
+    private int peersWithLog(boolean held) {
         long needed = history.currentNumber();
-        int withLog = peers.live(said -> said.epoch() > needed && said.logsFrom() <= needed)
+        return peers.live(said -> said.epoch() > needed && (said.logsFrom() <= needed) == held)
                 .size();
-        int without = peers.live(said -> said.epoch() > needed && said.logsFrom() > needed)
-                .size();
-        // A faulty peer may claim the log and never send it.
-        return withLog == 0
-                || without > chain.lineage().newest().faults()
-                || self.nowMillis() - steppedAtMillis >= STUCK_MILLIS;
+    }
+
+    private int faults() {
+        return chain.lineage().newest().faults();
+    }
+
+    // A faulty peer may have been first with a snapshot that all others have deleted, and send it drop by drop.
+    private void inviteNewer() {
+        for (String peer : peers.live(said -> said.snapshot() > 0)) {
+            if (mayOutbid(peer) && peers.heartbeat(peer).snapshot() > epoch()) {
+                self.out().send(peer, new Message.FetchSnapshot());
+            }
+        }
+    }
+
+    /** Each peer has one moment in a transfer to show a newer snapshot, when it comes into sight. */
+    private boolean mayOutbid(String peer) {
+        return self.nowMillis() - metAtMillis.computeIfAbsent(peer, unused -> self.nowMillis()) < STUCK_MILLIS;
     }
 
     private void proceed(Download running) {
