@@ -40,6 +40,7 @@ public final class Epoch {
     private final Orderer orderer;
     private final EpochCoin coin;
     private final Work work;
+    private final Duplicates duplicates;
     private @Nullable Header unreleased;
     private boolean loading;
 
@@ -55,6 +56,7 @@ public final class Epoch {
         this.orderer = Orderer.of(record, dag, self.verifier(), self.out());
         this.coin = new EpochCoin(self.enclave(), chain, certificate, dag);
         this.work = new Work(dag.members());
+        this.duplicates = new Duplicates(dag.members());
     }
 
     public Certificate certificate() {
@@ -186,7 +188,7 @@ public final class Epoch {
         if (known != null
                 && known.round() == header.round()
                 && known.stamp().body().equals(header.stamp().body())) {
-            peers.spend(peer, Effort.toRead(vertex));
+            peers.spend(peer, duplicates.forgives(peer, header) ? 0 : Effort.toRead(vertex));
         } else if (known == null && !dag.holds(header.edges()) && !waiting.hasRoom(peer, vertex)) {
             overflow(peer, vertex);
         } else if (!header.stamp().isValid(record)) {
