@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** When a member signs, and what. It affects speed only. */
 interface Pace {
+    /** The longest that requests wait for more timestamps than a quorum's, where those leave agreed time far behind. */
+    long LAST_STAMP_MILLIS = 1000;
+
     /** What waits to be signed, and fits the member's next vertex. */
     enum Cargo {
         NONE,
@@ -25,7 +28,7 @@ interface Pace {
 
     static Pace of(Self self, Peers peers, Epoch epoch, int member) {
         return switch (epoch.record().charter().rules().ordering()) {
-            case WAVES -> new WavePace(self, epoch, member);
+            case WAVES -> new WavePace(self, peers, epoch, member);
             case PILOT -> new PilotPace(self, peers, epoch, member);
         };
     }

@@ -3,11 +3,9 @@ package io.nxbft.core.admission;
 import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.epoch.Epoch;
-import io.nxbft.core.host.Mark;
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Header;
-import io.nxbft.core.order.AgreedTime;
 import io.nxbft.core.order.Progress;
 import io.nxbft.core.order.Wave;
 import java.util.Objects;
@@ -25,9 +23,10 @@ final class PilotPace implements Pace {
     private final int member;
     private final int[] nothing;
     private final Spacing spacing;
+    private final TimeAsk ask;
     private int orderedVertices;
     private long overdueAtMillis = Long.MAX_VALUE;
-    private int openAsk;
+
     private long wakeAtMillis = Long.MAX_VALUE;
 
     PilotPace(Self self, Peers peers, Epoch epoch, int member) {
@@ -36,6 +35,7 @@ final class PilotPace implements Pace {
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = member;
+        this.ask = new TimeAsk(self, peers, epoch, member);
         this.nothing = new int[dag.members()];
         this.spacing = new Spacing(self, peers, dag.members());
     }
@@ -50,9 +50,12 @@ final class PilotPace implements Pace {
         int round = dag.quorumRound() + 1;
         boolean enters = dag.at(round, member) == null;
         boolean overdue = isOverdue();
-        boolean asks = cargo != Cargo.NONE && openAsk == 0 && isTimeStale();
-        boolean loaded =
-                cargo != Cargo.NONE && !asks && (openAsk == 0 || dag.seenByQuorum(member, dag.clock()) >= openAsk);
+        if (cargo == Cargo.NONE && !ask.isAwaited()) {
+            ask.close();
+        }
+        wakeAtMillis = Math.min(wakeAtMillis, ask.wakeAtMillis());
+        boolean asks = cargo != Cargo.NONE && ask.isDue();
+        boolean loaded = cargo != Cargo.NONE && !asks && !ask.isAwaited();
         boolean plenty = loaded && cargo == Cargo.PLENTY;
 
         boolean urgent = asks || plenty || (overdue && enters);
@@ -74,10 +77,9 @@ final class PilotPace implements Pace {
     public void signed(Step step) {
         spacing.signed();
         if ((step.flags() & Header.ASKS_FOR_TIME) != 0) {
-            openAsk = dag.clock()[member] + 1;
-            self.out().mark(Mark.TIME_REFRESHED);
+            ask.open();
         } else if (step.loaded()) {
-            openAsk = 0;
+            ask.close();
         }
     }
 
@@ -130,21 +132,6 @@ final class PilotPace implements Pace {
     private boolean holdsUnvotedPilotVertex() {
         int pilot = epoch.progress().author();
         return dag.holds(pilot, Math.max(syncedReach()[pilot], epoch.progress().reach()[pilot]) + 1);
-    }
-
-    // This member and the pilot will stamp afresh anyway. If a quorum has lately answered this member, no ask could
-    // help.
-    private boolean isTimeStale() {
-        long now = self.wallMillis();
-        int[] clock = dag.clock();
-        int pilot = epoch.progress().author();
-        long expected = AgreedTime.median(
-                dag, clock, epoch.progress().timeMillis(), other -> other == member || other == pilot, now);
-        if (!AgreedTime.isStale(expected, now)) {
-            return false;
-        }
-        Vertex answered = dag.find(member, dag.seenByQuorum(member, clock));
-        return answered == null || AgreedTime.isStale(answered.header().timestampMillis(), now);
     }
 
     private int[] syncedReach() {

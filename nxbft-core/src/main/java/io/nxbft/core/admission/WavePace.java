@@ -4,9 +4,11 @@ import io.nxbft.core.dag.Dag;
 import io.nxbft.core.dag.Vertex;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.order.AgreedTime;
 import io.nxbft.core.order.Wave;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The pace under the paper's rule: one vertex a round, and one sync a wave. */
@@ -15,14 +17,17 @@ final class WavePace implements Pace {
     private static final int ROUNDS_AFTER_END = 64;
 
     private final Self self;
+    private final Peers peers;
     private final Epoch epoch;
     private final Dag dag;
     private final int member;
     private boolean refreshes;
     private boolean hasRefreshed;
+    private long lastStampAtMillis;
 
-    WavePace(Self self, Epoch epoch, int member) {
+    WavePace(Self self, Peers peers, Epoch epoch, int member) {
         this.self = self;
+        this.peers = peers;
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = member;
@@ -33,16 +38,11 @@ final class WavePace implements Pace {
         boolean hasCargo = cargo != Cargo.NONE;
         int round = nextRound(hasCargo);
         Vertex last = dag.newest(member);
-        if (round <= (last == null ? 0 : last.round())) {
+        if (round <= (last == null ? 0 : last.round()) || (hasCargo && last != null && awaitsStamps(last, round))) {
             return null;
         }
         // Never twice in a row, or a member whose clock runs ahead would never get a request out.
-        refreshes = hasCargo
-                && !hasRefreshed
-                && AgreedTime.isStale(
-                        AgreedTime.median(
-                                dag, dag.edgesFor(round), epoch.progress().timeMillis()),
-                        self.wallMillis());
+        refreshes = hasCargo && !hasRefreshed && AgreedTime.isStale(timeIn(round), self.wallMillis());
         // A commit rests on a quorum of last-round vertices. Each is on its author's disk, with its whole history and
         // the
         // epoch's certificate, so a reply needs no further sync.
@@ -52,9 +52,33 @@ final class WavePace implements Pace {
     @Override
     public void signed(Step step) {
         hasRefreshed = refreshes;
+        lastStampAtMillis = refreshes ? self.nowMillis() + LAST_STAMP_MILLIS : 0;
         if (refreshes) {
             self.out().mark(Mark.TIME_REFRESHED);
         }
+    }
+
+    @Override
+    public long wakeAtMillis() {
+        return self.nowMillis() < lastStampAtMillis ? lastStampAtMillis : Long.MAX_VALUE;
+    }
+
+    // The first quorum to follow a refresh may hold faulty members, so where their stamps do not do, the others get a
+    // moment.
+    private boolean awaitsStamps(Vertex refresh, int round) {
+        return self.nowMillis() < lastStampAtMillis
+                && AgreedTime.isFarBehind(timeIn(round), self.wallMillis())
+                && IntStream.range(0, dag.members()).anyMatch(other -> mayYetEnter(other, refresh.round()));
+    }
+
+    private boolean mayYetEnter(int other, int round) {
+        Vertex newest = dag.newest(other);
+        return (newest == null || newest.round() < round)
+                && peers.isLive(epoch.record().charter().members().get(other).name());
+    }
+
+    private long timeIn(int round) {
+        return AgreedTime.median(dag, dag.edgesFor(round), epoch.progress().timeMillis());
     }
 
     private int nextRound(boolean hasCargo) {

@@ -7,12 +7,20 @@ import java.util.function.IntPredicate;
 /** The time that all members derive alike from the timestamps in a DAG. */
 public final class AgreedTime {
     private static final long STALE_MILLIS = 1000;
+    // Up to here a faulty member's old stamp costs little. Further back it would get requests refused for their
+    // deadlines.
+    private static final long HARMLESS_MILLIS = 30_000;
 
     private AgreedTime() {}
 
     /** Whether requests should wait for fresher timestamps. */
     public static boolean isStale(long timeMillis, long nowMillis) {
         return timeMillis < nowMillis - STALE_MILLIS;
+    }
+
+    /** Whether it is too old to count on timestamps that have not come yet, or on the first quorum to answer. */
+    public static boolean isFarBehind(long timeMillis, long nowMillis) {
+        return timeMillis < nowMillis - HARMLESS_MILLIS;
     }
 
     /**
