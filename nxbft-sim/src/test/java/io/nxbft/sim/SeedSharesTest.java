@@ -6,8 +6,11 @@ import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Mark;
 import io.nxbft.core.message.ReleasedShares;
+import io.nxbft.enclave.Enclave;
+import io.nxbft.enclave.KeyClaim;
 import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.Rules;
+import io.nxbft.sim.cluster.Disk;
 import io.nxbft.sim.cluster.Replica;
 import io.nxbft.sim.cluster.Shape;
 import io.nxbft.sim.cluster.Tally;
@@ -135,6 +138,50 @@ class SeedSharesTest {
         story.endsWell();
 
         assertThat(story.cluster.count(Mark.SEED_RECOVERED)).isPositive();
+    }
+
+    @Test
+    void aBackupDoesNotShowItsMakersShare() {
+        Story story = Story.running(1, Shape.roomy(3));
+        Enclave enclave = story.a.enclave();
+        KeyClaim claim = KeyClaim.sign(
+                story.cluster.charter().digest(), "a", new KeyClaim.FetchSeed(), enclave.attest(), story.a.key());
+        Disk backup = story.a.disk().copyForAnother();
+
+        assertThat(backup.shareCount()).isOne();
+        assertThat(backup.shows(enclave.takeShare(0, claim).content())).isFalse();
+    }
+
+    @Test
+    void aMemberThatStartsFromAnothersBackupTakesItsOwnShare() {
+        Story story = Story.running(1, Shape.roomy(3));
+        Disk backup = story.a.disk().copyForAnother();
+        story.b.damage("starts from the backup of a", lost -> backup);
+        story.endsWell();
+        loseAllSeals(story);
+
+        story.a.start();
+        story.b.start();
+
+        story.until(() -> story.cluster.count(Mark.SEED_RECOVERED) + story.cluster.count(Mark.FALSE_SHARE_NAMED) > 0);
+        assertThat(story.cluster.count(Mark.FALSE_SHARE_NAMED)).isZero();
+        assertThat(story.b.disk().shareCount()).isOne();
+        story.endsWell();
+    }
+
+    @Test
+    void theSharesOutliveANewReplicaKey() {
+        Story story = Story.running(1, Shape.roomy(3));
+        Operators operators = new Operators(story.cluster);
+        operators.rotateKey(story.a);
+        story.until(operators::isDone);
+        story.endsWell();
+        loseAllSeals(story);
+
+        story.a.start();
+        story.b.start();
+
+        story.until(() -> story.cluster.count(Mark.SEED_RECOVERED) > 0);
     }
 
     @Test

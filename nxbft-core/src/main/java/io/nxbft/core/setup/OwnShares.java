@@ -9,28 +9,36 @@ import io.nxbft.core.message.ReleasedShares;
 import io.nxbft.core.message.ShareHeld;
 import io.nxbft.enclave.KeyClaim;
 import io.nxbft.enclave.RecoveryShare;
+import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encodable;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.crypto.Purpose;
+import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Charter;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * This operator's shares of the seed. They lie on its disk outside any seal, one for each charter that is still needed:
  * a member that was down during a change has only the share from before it.
+ *
+ * <p>Each is masked with the replica key. Backups go to other operators, who must neither read nor inherit a share.
  */
 final class OwnShares {
     private static final String BLOB = "share-";
     private static final int VERSION = 1;
     private static final int NONE = -1;
 
-    private record Held(Digest commitment, RecoveryShare share) implements Encodable {
+    private record Held(Digest commitment, RecoveryShare masked) implements Encodable {
         static Held decode(Decoder in) {
             in.version("a share of the seed", VERSION);
             return new Held(Digest.decode(in), RecoveryShare.decode(in));
@@ -38,13 +46,14 @@ final class OwnShares {
 
         @Override
         public void encode(Encoder out) {
-            out.u8(VERSION).put(commitment).put(share);
+            out.u8(VERSION).put(commitment).put(masked);
         }
     }
 
     private final Self self;
     private final Chain chain;
     private final NavigableMap<Long, Held> held;
+    private final Map<Held, RecoveryShare> opened = new HashMap<>();
     private final Map<String, Integer> heldByPeers = new HashMap<>();
     private int durableRevision = NONE;
 
@@ -58,7 +67,8 @@ final class OwnShares {
     List<RecoveryShare> of(Digest commitment) {
         return held.values().stream()
                 .filter(one -> one.commitment.equals(commitment))
-                .map(Held::share)
+                .map(one -> opened.computeIfAbsent(one, this::open))
+                .filter(Objects::nonNull)
                 .sorted(Comparator.comparingInt(RecoveryShare::revision).reversed())
                 .limit(ReleasedShares.MAX_SHARES)
                 .toList();
@@ -73,11 +83,12 @@ final class OwnShares {
             Charter charter = chain.lineage().charter(revision);
             KeyClaim claim = charter.rules().protocol() == 1 ? null : self.claim(new KeyClaim.FetchSeed(), charter);
             if (claim != null) {
-                store(new Held(commitment, self.enclave().takeShare(revision, claim)));
+                RecoveryShare share = self.enclave().takeShare(revision, claim);
+                store(new Held(commitment, Objects.requireNonNull(mask(commitment, share))));
             }
         }
         List<RecoveryShare> kept = of(commitment);
-        erase(one -> one.commitment.equals(commitment) && !kept.contains(one.share));
+        erase(one -> one.commitment.equals(commitment) && !(opened.containsKey(one) && kept.contains(opened.get(one))));
         int taken = newestOf(commitment);
         if (taken > durableRevision && taken > 0) {
             self.out().afterSync(() -> durableRevision = Math.max(durableRevision, taken));
@@ -101,7 +112,7 @@ final class OwnShares {
         behind.forEach(peer -> self.out().send(peer, new ShareHeld(durableRevision, true)));
         if (behind.isEmpty()) {
             self.out().mark(Mark.OLD_SHARES_ERASED);
-            erase(one -> one.share.revision() < charter.revision());
+            erase(one -> one.masked.revision() < charter.revision());
         }
     }
 
@@ -115,6 +126,33 @@ final class OwnShares {
         if (said.asks() && durableRevision != NONE) {
             self.out().send(peer, new ShareHeld(durableRevision, false));
         }
+    }
+
+    /** The share, or null if it is another operator's or of a charter that this member does not know yet. */
+    private @Nullable RecoveryShare open(Held one) {
+        RecoveryShare share =
+                one.masked.revision() > chain.lineage().newest().revision() ? null : mask(one.commitment, one.masked);
+        return share != null
+                        && Digest.of(share.content().toArray())
+                                .equals(share.dealing().get(share.seat()))
+                ? share
+                : null;
+    }
+
+    // Masking twice unmasks. Ed25519 always signs alike, and this signature is never shown and hides one share only.
+    private @Nullable RecoveryShare mask(Digest commitment, RecoveryShare share) {
+        Charter charter = chain.lineage().charter(share.revision());
+        SigningKey key = self.identity().keyIn(charter);
+        if (key == null) {
+            return null;
+        }
+        Digest subject = Digest.of(Purpose.SEALING.in(commitment).put(charter.digest()));
+        byte[] pad = Digest.of(new Encoder().put(key.sign(subject))).toBytes();
+        byte[] content = Arrays.copyOf(share.content().toArray(), pad.length);
+        for (int i = 0; i < pad.length; i++) {
+            content[i] ^= pad[i];
+        }
+        return new RecoveryShare(share.revision(), share.seat(), share.dealing(), Bytes.copyOf(content));
     }
 
     private int newestOf(Digest commitment) {
@@ -138,5 +176,6 @@ final class OwnShares {
             }
         });
         held.values().removeIf(isObsolete);
+        opened.keySet().retainAll(held.values());
     }
 }

@@ -1,14 +1,17 @@
 package io.nxbft.sim.cluster;
 
 import io.nxbft.core.host.Stored;
+import io.nxbft.core.identity.OwnData;
 import io.nxbft.core.message.Manifest;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.sim.world.Dice;
 import io.nxbft.sim.world.Violation;
 import io.nxbft.state.store.MemoryStore;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -195,6 +198,20 @@ public final class Disk {
         logs.values().forEach(log -> log.vertices.forEach(copy::append));
         copy.sync();
         return copy;
+    }
+
+    /** A backup as it is handed to others, which names no owner. */
+    public Disk copyForAnother() {
+        Disk copy = copy();
+        copy.blobs.remove(OwnData.OWNER_BLOB);
+        return copy;
+    }
+
+    /** Whether these bytes can be read in any blob. */
+    public boolean shows(Bytes secret) {
+        return blobs.values().stream()
+                .map(HexFormat.of()::formatHex)
+                .anyMatch(hex -> hex.contains(HexFormat.of().formatHex(secret.toArray())));
     }
 
     private static void cut(Log log, int length) {
