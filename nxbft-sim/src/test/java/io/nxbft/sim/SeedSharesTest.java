@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Mark;
+import io.nxbft.core.message.Message;
 import io.nxbft.core.message.ReleasedShares;
 import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.KeyClaim;
@@ -138,6 +139,27 @@ class SeedSharesTest {
         story.endsWell();
 
         assertThat(story.cluster.count(Mark.SEED_RECOVERED)).isPositive();
+    }
+
+    @Test
+    void aLeaverGivesItsShareIfAllSealsAreLostBeforeItsSuccessorHasOne() {
+        Story story = Story.running(1, Shape.roomy(3));
+        Replica d = story.cluster.addReplica();
+        story.network.drop((from, to, message) -> List.of("c", "d").contains(to)
+                && (message instanceof Message.RecordVote
+                        || story.cluster.charter().revision() > 0));
+        new Operators(story.cluster).replace(story.b, d);
+        story.until(() -> story.a.disk().shareCount() == 2);
+        story.scheduler.runFor(500);
+        loseAllSeals(story);
+        assertThat(d.disk().shareCount()).isZero();
+        story.network.heal();
+
+        List.of(story.a, story.b, d).forEach(Replica::start);
+
+        story.until(() -> story.cluster.count(Mark.SEED_RECOVERED) > 0);
+        story.endsWell();
+        assertThat(story.cluster.count(Mark.FALSE_SHARE_NAMED)).isZero();
     }
 
     @Test

@@ -7,6 +7,7 @@ import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.Message;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.enclave.KeyClaim;
 import io.nxbft.internal.federation.Certificate;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Member;
@@ -131,6 +132,10 @@ final class Roster {
     private boolean isForLeavers(Message message) {
         if (message instanceof SignedVertex vertex) {
             return vertex.epoch() < changedAt();
+        }
+        // Until its successor has a share of the seed, the leaver's may be the one that makes a quorum.
+        if (message instanceof Message.Claim sent) {
+            return sent.claim().use() instanceof KeyClaim.FetchSeed;
         }
         return message instanceof Message.Heartbeat
                 || message instanceof Bulletin
