@@ -9,6 +9,7 @@ import io.nxbft.enclave.dcap.Report;
 import io.nxbft.enclave.nitro.NitroDocument;
 import io.nxbft.enclave.x509.EvidenceException;
 import io.nxbft.internal.codec.Bytes;
+import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.net.config.TextFiles;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -82,12 +83,12 @@ final class AttestationCommand {
             List<String> accepted = SgxOptions.tcbStates(alsoAccepted);
             Instant at = at();
             byte[] evidence = SgxOptions.read(quoteFile);
-            String collateral = collateralFile == null ? null : TextFiles.read(collateralFile);
-            Bytes root = SgxOptions.readRoot(rootFile);
             String foreign = ForeignEvidence.describe(evidence);
             if (foreign != null) {
                 throw new Failure("refused: " + foreign);
             }
+            String collateral = collateralFile == null ? null : TextFiles.read(collateralFile);
+            Bytes root = SgxOptions.readRoot(rootFile);
             try {
                 // A COSE_Sign1 starts as an array or with a tag, and a quote with its version.
                 if (evidence[0] < 0) {
@@ -106,6 +107,7 @@ final class AttestationCommand {
             if (collateralText == null) {
                 throw new ConfigurationException("an SGX quote needs --collateral; gramine/fetch-collateral gets it");
             }
+            requireRoot(AttestationPolicy.Kind.SGX, root);
             Collateral collateral = CollateralJson.parse(collateralText);
             Dcap.Verdict verdict = Dcap.verify(quote, collateral, root, at);
             Instant expiry = CollateralJson.expiry(collateral);
@@ -126,6 +128,7 @@ final class AttestationCommand {
                 throw new ConfigurationException(
                         "this is a Nitro document, which takes no --collateral, --accept-tcb or --min-evaluation");
             }
+            requireRoot(AttestationPolicy.Kind.NITRO, root);
             Instant expiry = document.verify(root, at, Duration.ZERO);
             for (int i = 0; i < NitroDocument.CODE_REGISTERS; i++) {
                 line("PCR" + i, document.register(i));
@@ -135,6 +138,12 @@ final class AttestationCommand {
             line("User data", document.userData().length() == 0 ? "none" : document.userData());
             line("Issued", document.issued());
             line("Chain", "expires at " + expiry);
+        }
+
+        private void requireRoot(AttestationPolicy.Kind kind, Bytes root) {
+            if (!SgxOptions.isRootFor(kind, root)) {
+                throw new Failure("refused: " + SgxOptions.wrongRoot(kind, rootFile));
+            }
         }
 
         private Instant at() {

@@ -22,6 +22,11 @@ final class ForeignEvidence {
         return text != null ? text : describeBinary(file);
     }
 
+    /** Whether it starts with a quote's version, or as a COSE_Sign1 with or without its tag. */
+    static boolean startsAsEvidence(byte[] file) {
+        return HexFormat.of().formatHex(file, 0, Math.min(2, file.length)).matches("0[345]00|8444|d284");
+    }
+
     private static @Nullable String describeText(byte[] file) {
         // Windows writes a byte-order mark, and may put a zero beside each letter.
         String text = new String(file, StandardCharsets.ISO_8859_1)
@@ -48,6 +53,9 @@ final class ForeignEvidence {
         int version = file.length < Integer.BYTES
                 ? 0
                 : ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN).getInt();
+        if (head.startsWith("3082")) {
+            return "this is DER, such as a certificate; a root goes after --root";
+        }
         String what;
         // A quote names its key's type in the same word as its version, so it never starts with so small a number.
         if (file.length >= SEV_SNP_BYTES && version >= 2 && version < 16 && file[0x34] == 1) {

@@ -2,6 +2,9 @@ package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.enclave.dcap.TcbStatus;
+import io.nxbft.enclave.x509.EcKey;
+import io.nxbft.enclave.x509.EvidenceException;
+import io.nxbft.enclave.x509.X509;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.federation.AttestationPolicy;
@@ -72,11 +75,18 @@ final class SgxOptions {
         if (kind != AttestationPolicy.Kind.SOFTWARE && (measurements.isEmpty() || root == null)) {
             throw new ConfigurationException("a federation on " + kind + " needs both --measurements and --root");
         }
+        List<Digest> allowed = measurements(kind, measurements);
+        Bytes certificate = root == null ? Bytes.EMPTY : readRoot(root);
+        if (root != null && kind != AttestationPolicy.Kind.SOFTWARE && !isRootFor(kind, certificate)) {
+            // A federation can never change its root.
+            throw new ConfigurationException(wrongRoot(kind, root)
+                    + (kind == AttestationPolicy.Kind.SGX ? ", or --platform nitro with AWS's" : ""));
+        }
         return new AttestationPolicy(
                 kind,
-                measurements(kind, measurements),
+                allowed,
                 kind == AttestationPolicy.Kind.SGX ? tcbStates(alsoAccepted) : alsoAccepted,
-                root == null ? Bytes.EMPTY : readRoot(root),
+                certificate,
                 minEvaluation,
                 machines(machines));
     }
@@ -103,6 +113,13 @@ final class SgxOptions {
     static List<Digest> measurements(AttestationPolicy.Kind kind, List<String> given) {
         if (kind == AttestationPolicy.Kind.SGX && given.stream().anyMatch(FederationFile::isRegisters)) {
             throw new ConfigurationException("PCR0:PCR1:PCR2 names a Nitro image, but this federation runs on SGX");
+        }
+        if (given.stream()
+                .filter(FederationFile::isRegisters)
+                .flatMap(image -> Stream.of(image.split(":")))
+                .anyMatch(register -> register.matches("0+"))) {
+            throw new ConfigurationException(
+                    "a register of zeros comes from debug mode, which no member admits; take those that build-enclave prints");
         }
         return given.stream().map(FederationFile::measurement).toList();
     }
@@ -132,10 +149,26 @@ final class SgxOptions {
         return states.stream().map(TcbStatus::toString).toList();
     }
 
+    /** Whether the platform's verifier can use this certificate at all. */
+    static boolean isRootFor(AttestationPolicy.Kind kind, Bytes certificate) {
+        try {
+            X509.parse(
+                    "the root", certificate, kind == AttestationPolicy.Kind.SGX ? EcKey.Curve.P256 : EcKey.Curve.P384);
+            return true;
+        } catch (EvidenceException e) {
+            return false;
+        }
+    }
+
+    static String wrongRoot(AttestationPolicy.Kind kind, Path file) {
+        return file + " is no root for " + kind + "; give "
+                + (kind == AttestationPolicy.Kind.SGX ? "Intel's SGX Root CA" : "AWS's AWS_NitroEnclaves_Root-G1");
+    }
+
     static Bytes readRoot(Path file) {
         byte[] bytes = read(file);
         boolean isDer = bytes.length > 1 && bytes[0] == 0x30 && bytes[1] < 0;
-        byte[] der = isDer ? bytes : Pem.read(file, Pem.CERTIFICATE);
+        byte[] der = isDer || ForeignEvidence.startsAsEvidence(bytes) ? bytes : Pem.read(file, Pem.CERTIFICATE);
         try {
             Pem.certificate(der);
         } catch (IllegalArgumentException e) {

@@ -170,6 +170,42 @@ class AttestationCommandTest {
     }
 
     @Test
+    void aPolicyThatCouldAdmitNoEnclaveIsRefused() throws IOException {
+        Path intel = Files.write(
+                folder.resolve("intel.der"), TestMachine.policy().root().toArray());
+        Path aws = Files.write(
+                folder.resolve("aws.der"), TestModule.policy().root().toArray());
+        String register = "ab".repeat(48);
+        SgxOptions options = new SgxOptions();
+
+        options.measurements = List.of("ab".repeat(32));
+        options.root = aws;
+        assertThatThrownBy(options::policy).hasMessageContainingAll("aws.der", "no root for sgx", "--platform nitro");
+        options.measurements = List.of(String.join(":", register, register, register));
+        assertThat(options.policy().platform()).isEqualTo(AttestationPolicy.Kind.NITRO);
+        options.root = intel;
+        assertThatThrownBy(options::policy).hasMessageContainingAll("intel.der", "no root for nitro");
+        options.root = aws;
+        options.measurements = List.of(String.join(":", register, "00".repeat(48), register));
+        assertThatThrownBy(options::policy).hasMessageContaining("debug mode");
+    }
+
+    @Test
+    void swappedFilesAreNamedForWhatTheyAre() throws IOException {
+        Path quote = Files.write(folder.resolve("quote.bin"), machine.quote(new byte[0]));
+        Path collateral = Files.writeString(folder.resolve("collateral.json"), machine.collateralJson());
+        Path intel = Files.write(
+                folder.resolve("intel.der"), TestMachine.policy().root().toArray());
+        Path aws = Files.write(
+                folder.resolve("aws.der"), TestModule.policy().root().toArray());
+
+        assertThat(verify(1, collateral, quote, intel)).contains("collateral goes after --collateral");
+        assertThat(verify(1, intel, collateral, quote)).contains("a root goes after --root");
+        assertThat(verify(2, quote, collateral, quote)).contains("is not a certificate");
+        assertThat(verify(1, quote, collateral, aws)).contains("no root for sgx");
+    }
+
+    @Test
     void aPolicySurvivesItsFileAndAChangeOfOnePart() {
         PolicyChange pin = new PolicyChange();
         pin.minEvaluation = 19;
