@@ -91,7 +91,7 @@ class MonitoringTest {
                     .contains(
                             "Waiting for replica-1, replica-2",
                             "Start replica-1, replica-2",
-                            "class=\"vertex root\"",
+                            "class=\"vertex anchor\"",
                             "wave 1")
                     .contains("&lt;img src=x id=injected&gt;")
                     .doesNotContain("<img");
