@@ -1,6 +1,7 @@
 package io.nxbft.cli;
 
 import io.nxbft.internal.federation.Application;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.kv.KvCommand;
@@ -53,7 +54,9 @@ final class CharterOptions {
     }
 
     Limits limits() {
-        return Limits.DEFAULT.withSizes(epochBytes, snapshotBytes);
+        Limits sized = Limits.DEFAULT.withSizes(epochBytes, snapshotBytes);
+        // Whoever asks for small epochs does not want them stretched to last their rounds.
+        return epochBytes < Limits.DEFAULT.epochBytes() ? sized.with(Limit.EPOCH_ROUNDS, 1) : sized;
     }
 
     Rules rules() {

@@ -7,6 +7,7 @@ import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.client.Receipt;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.server.config.LocalFederation;
 import java.nio.file.Path;
@@ -18,7 +19,8 @@ import org.junit.jupiter.api.Test;
 class MembershipIT {
     @Test
     void threeBecomeFiveAndThreeAgainWithNoFounderLeft() throws Exception {
-        try (Processes processes = Local.start(3, Limits.DEFAULT.withSizes(1 << 20, 1 << 20), Local.QUICK)) {
+        try (Processes processes =
+                Local.start(3, Limits.DEFAULT.withSizes(1 << 20, 1 << 20).with(Limit.EPOCH_ROUNDS, 1), Local.QUICK)) {
             LocalFederation files = processes.federation();
             add(processes, 3);
             // A client goes with its operator, so this one is not a founder's.

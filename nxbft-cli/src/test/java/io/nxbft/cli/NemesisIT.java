@@ -7,6 +7,7 @@ import io.nxbft.cli.faults.FaultyReplica;
 import io.nxbft.cli.process.Processes;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -93,7 +94,8 @@ class NemesisIT {
     }
 
     private static Processes start() throws IOException {
-        Processes processes = Local.create(REPLICAS, Limits.DEFAULT.withSizes(200_000, 400_000), Local.QUICK);
+        Processes processes = Local.create(
+                REPLICAS, Limits.DEFAULT.withSizes(200_000, 400_000).with(Limit.EPOCH_ROUNDS, 1), Local.QUICK);
         processes.setProgram(List.of(FaultyReplica.class.getName()));
         if (SECONDS > 0) {
             ProcessFaults.holdTrial(processes);

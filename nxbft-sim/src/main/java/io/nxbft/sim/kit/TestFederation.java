@@ -11,6 +11,7 @@ import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.internal.federation.Application;
 import io.nxbft.internal.federation.AttestationPolicy;
 import io.nxbft.internal.federation.Charter;
+import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.federation.Rules;
@@ -56,7 +57,8 @@ public final class TestFederation implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     // Small, so that an ordinary test passes through epoch ends and snapshots.
-    private static final Limits LIMITS = Limits.DEFAULT.withSizes(1 << 20, 1 << 20);
+    private static final Limits LIMITS =
+            Limits.DEFAULT.withSizes(1 << 20, 1 << 20).with(Limit.EPOCH_ROUNDS, 1);
 
     private final LocalFederation files;
     private Service service;
