@@ -9,8 +9,10 @@ import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Origin;
 import io.nxbft.internal.federation.Vote;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,8 @@ public final class Ballot {
 
     // One for each peer: a vote may arrive before this member has the record.
     private final Map<String, Message.RecordVote> latest = new TreeMap<>();
+    // Their latest votes are not valid, and are not checked again with each of the others.
+    private final Set<String> forgers = new HashSet<>();
     private @Nullable EpochRecord record;
 
     public Ballot(Self self, Chain chain, Origin.Kind kind) {
@@ -33,6 +37,7 @@ public final class Ballot {
     /** Signs the record, if this member has a say in it. */
     public void open(EpochRecord candidate) {
         record = candidate;
+        forgers.clear();
         SigningKey key = self.identity().keyIn(signers(candidate));
         if (key != null) {
             Digest digest = candidate.digest();
@@ -56,6 +61,7 @@ public final class Ballot {
 
     public void onVote(String peer, Message.RecordVote vote) {
         latest.put(peer, vote);
+        forgers.remove(peer);
         count();
     }
 
@@ -74,8 +80,13 @@ public final class Ballot {
         Map<String, Vote> votes = new TreeMap<>();
         latest.forEach((member, sent) -> {
             Vote vote = new Vote(member, sent.signature());
-            if (hasVoted(member) && vote.isValid(charter, candidate.digest())) {
+            if (!hasVoted(member) || forgers.contains(member)) {
+                return;
+            }
+            if (vote.isValid(charter, candidate.digest())) {
                 votes.put(member, vote);
+            } else {
+                forgers.add(member);
             }
         });
         if (candidate.origin().isCertifiedBy(votes.keySet(), charter)) {

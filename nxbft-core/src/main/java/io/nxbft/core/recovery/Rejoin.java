@@ -89,8 +89,14 @@ public final class Rejoin {
             peers.spend(peer, 3 * Effort.SIGNATURE);
             return false;
         }
-        peers.spend(peer, Effort.CLAIM);
         requests.put(request.member(), request);
+        // One that is passed on only proves that a key is gone, and a proposal of a large federation holds dozens.
+        boolean passedOn = !peer.equals(request.member());
+        peers.spend(peer, passedOn ? Effort.SIGNATURE : Effort.CLAIM);
+        if (passedOn) {
+            return true;
+        }
+
         try {
             request.verify(self.verifier(), self.federation(), newest.record().charter(), self.wallMillis());
             attested.put(request.member(), request);
