@@ -37,8 +37,9 @@ import org.bouncycastle.util.IPAddress;
 public record Authority(String operator, PrivateKey key, X509Certificate certificate) {
     private static final Duration LIFETIME = Duration.ofDays(30 * 365);
 
-    // Members' clocks differ, and a new certificate should work at once.
-    private static final Duration BACKDATED = Duration.ofHours(1);
+    // No certificate is meant for later, so a start date could only shut out a wrong clock: the issuer's or the
+    // reader's.
+    private static final Instant VALID_FROM = Instant.EPOCH;
 
     private interface Extensions {
         void addTo(X509v3CertificateBuilder builder) throws IOException, GeneralSecurityException;
@@ -113,7 +114,7 @@ public record Authority(String operator, PrivateKey key, X509Certificate certifi
         Instant now = Instant.now();
         BigInteger serial = new BigInteger(127, new SecureRandom()).add(BigInteger.ONE);
         X509v3CertificateBuilder builder = new JcaX509v3CertificateBuilder(
-                issuer, serial, Date.from(now.minus(BACKDATED)), Date.from(now.plus(lifetime)), subject, key);
+                issuer, serial, Date.from(VALID_FROM), Date.from(now.plus(lifetime)), subject, key);
         try {
             builder.addExtension(
                     Extension.subjectKeyIdentifier, false, new JcaX509ExtensionUtils().createSubjectKeyIdentifier(key));

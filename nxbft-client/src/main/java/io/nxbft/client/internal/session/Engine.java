@@ -9,6 +9,7 @@ import io.nxbft.internal.client.ClientMessage;
 import io.nxbft.internal.federation.Lineage;
 import io.nxbft.internal.request.SessionId;
 import io.nxbft.net.config.Credentials;
+import java.time.Clock;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
@@ -34,10 +35,15 @@ public final class Engine implements AutoCloseable {
     private final Future<?> ticks;
 
     public Engine(Credentials credentials, Options options) {
+        this(credentials, options, Clock.systemUTC());
+    }
+
+    /** The clock stands for this machine's, which may be anything. */
+    public Engine(Credentials credentials, Options options, Clock clock) {
         this.options = options;
         this.intake = new Intake(options, this::wake);
         try {
-            this.links = new ReplicaLinks(loop, credentials, this::onAnswer, this::review);
+            this.links = new ReplicaLinks(loop, credentials, clock, this::onAnswer, this::review);
         } catch (RuntimeException e) {
             thread.release();
             throw e;

@@ -16,6 +16,7 @@ import io.nxbft.net.tls.CertificateSubject;
 import io.nxbft.net.tls.MemberTrust;
 import io.nxbft.net.tls.Tls;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -39,6 +40,7 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     private static final long OWN_OPERATOR_MILLIS = 200;
 
     private final EventLoop loop;
+    private final Clock clock;
     private final ClientIdentity identity;
     private final Path changesFile;
     private final Tls tls;
@@ -57,9 +59,11 @@ final class ReplicaLinks implements ReplicaLink.Listener {
     ReplicaLinks(
             EventLoop loop,
             Credentials credentials,
+            Clock clock,
             BiConsumer<ReplicaLink, ClientMessage.Answer> answers,
             Runnable onChange) {
         this.loop = loop;
+        this.clock = clock;
         this.changesFile = FederationFile.changesFile(credentials.federation());
         this.lineage = FederationFile.readLineage(credentials.federation());
         MemberTrust trust = new MemberTrust(() -> charter().members(), CertificateSubject.Role.REPLICA);
@@ -164,7 +168,7 @@ final class ReplicaLinks implements ReplicaLink.Listener {
 
     // This machine's clock may be years off, so a quorum of the replicas' clocks overrules it.
     private boolean isCertified(ReplicaLink link) {
-        return link.hasValidCertificateAt(System.currentTimeMillis())
+        return link.hasValidCertificateAt(clock.millis())
                 || (links.size() >= charter().quorum() && link.hasValidCertificateAt(wallMillis()));
     }
 
