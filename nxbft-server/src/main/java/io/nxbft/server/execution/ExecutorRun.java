@@ -95,8 +95,11 @@ final class ExecutorRun {
             adopt(created);
             Effect.Install snapshot = start.snapshot();
             if (snapshot != null && install(snapshot, start.passed()) == null) {
-                throw new IOException("the state cannot be rebuilt from the snapshot before epoch " + start.epoch()
-                        + " while the replica runs; start it again");
+                throw new ReplicaFailedException(
+                        "the state cannot be rebuilt from the snapshot before epoch " + start.epoch()
+                                + " while the replica runs; start it again",
+                        true,
+                        null);
             }
             // A vertex that was executed from memory may not be in the file yet.
             parts.disk().persist(List.of()).join();

@@ -100,10 +100,14 @@ final class Installer {
         return new Result(position.getAsLong(), point.epoch().number());
     }
 
-    // The store does not say whether it ran a command that operators have since ordered to fail.
+    // The store does not say whether it ran a command that operators have since ordered to fail. And a replica signs
+    // such
+    // an order only while it stands before the command.
     private boolean canGoOnFrom(SavePoint point) {
+        long held = parts.directions().holdAt();
         long epoch = install.epoch().number();
         return point.epoch().number() >= epoch
+                && (held == 0 || held > point.position())
                 && point.epoch().seedCommitment().equals(install.epoch().seedCommitment())
                 && parts.directions().orders().stream()
                         .map(FailOrder::target)
