@@ -152,7 +152,8 @@ final class ExecutorRun {
 
     /** Where the thread is, for a call that hangs. */
     List<StackTraceElement> stack() {
-        return Stacks.top(thread);
+        Thread writer = snapshots.awaitedThread();
+        return Stacks.top(writer != null ? writer : thread);
     }
 
     /**

@@ -24,6 +24,7 @@ final class SnapshotWriter {
     private final Stopwatch stopwatch = new Stopwatch();
 
     private @Nullable Thread thread;
+    private volatile @Nullable Thread atWork;
     private @Nullable Activity writing;
     private @Nullable Obstacle failure;
     private long sizeBytes;
@@ -46,6 +47,7 @@ final class SnapshotWriter {
             if (earlier != null) {
                 Threads.join(earlier);
             }
+            atWork = Thread.currentThread();
             write(epoch, activity, state);
         });
         thread.start();
@@ -94,6 +96,11 @@ final class SnapshotWriter {
             return null;
         }
         return failure == null && overdue ? new Obstacle(Obstacle.Kind.HANGS, writing, "") : failure;
+    }
+
+    /** The thread in the application's writer, if the executor waits for that. */
+    synchronized @Nullable Thread awaitedThread() {
+        return awaited ? atWork : null;
     }
 
     /** Gives up the snapshot that is being written, and takes no other. */
