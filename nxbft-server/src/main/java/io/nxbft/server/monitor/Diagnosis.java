@@ -77,7 +77,7 @@ public record Diagnosis(Status status, List<Finding> findings) {
         String remedy = "Start " + String.join(", ", down) + ", or mend the network to there."
                 + (status.state() == Status.State.SETUP
                         ? ""
-                        : " If a member is gone for good, see 'nxbft recover --help'. If all that this replica knows have left, give it the files of 'nxbft federation export'.");
+                        : " If they are running, ask their operators whether this member was removed while it was down, and if so stop it. If a member is gone for good, see 'nxbft recover --help'. If all that this replica knows have left, give it the files of 'nxbft federation export'.");
         return Finding.unready("protocol", Finding.Cause.PEER, status.detail(), remedy);
     }
 }
