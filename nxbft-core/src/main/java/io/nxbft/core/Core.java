@@ -39,6 +39,7 @@ public final class Core implements Protocol {
 
     private @Nullable Proposer proposer;
 
+    private final boolean hadLog;
     private boolean started;
     private long seenVersion;
     private long seenNewest;
@@ -56,6 +57,7 @@ public final class Core implements Protocol {
         this.self = new Self(identity, enclave, verifier);
         this.settings = settings;
         this.components = new Components(self, settings, stored);
+        this.hadLog = !stored.logs().isEmpty() && !components.lostLog.isLost();
         this.router = new Router(components);
         this.health = new Health(components);
     }
@@ -122,6 +124,11 @@ public final class Core implements Protocol {
     @Override
     public long count(Mark mark) {
         return self.out().count(mark);
+    }
+
+    @Override
+    public boolean hasReplayedOwnLog() {
+        return hadLog && canWalk() && components.history.caughtUp() != null;
     }
 
     private void accept(Event event) {

@@ -38,5 +38,10 @@ public interface Protocol {
         return Survey.NOTHING;
     }
 
+    /** Whether it started on a whole log of its own, and has handed the executor every commit in that. */
+    default boolean hasReplayedOwnLog() {
+        return false;
+    }
+
     long count(Mark mark);
 }

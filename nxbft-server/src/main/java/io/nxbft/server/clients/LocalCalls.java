@@ -17,7 +17,7 @@ public final class LocalCalls {
     private final @Nullable Followers followers;
     private final ReplicaConfig.Follow follow;
     private final GovernanceCalls governance;
-    private final ClientAccess access;
+    private final LocalDataGate gate;
 
     public LocalCalls(
             Supplier<String> status,
@@ -25,8 +25,9 @@ public final class LocalCalls {
             @Nullable Followers followers,
             ReplicaConfig.Follow follow,
             GovernanceCalls governance,
-            ClientAccess access) {
-        this.access = access;
+            ClientAccess access,
+            LocalDataGate gate) {
+        this.gate = gate;
         this.governance = governance;
         this.status = status;
         this.reads = new LocalReads(execution, access.member());
@@ -35,9 +36,7 @@ public final class LocalCalls {
     }
 
     public void answer(Principal principal, ClientMessage.Call call, Consumer<ClientMessage.Return> result) {
-        boolean wantsData =
-                call.kind() != ClientMessage.Call.Kind.STATUS && call.kind() != ClientMessage.Call.Kind.GOVERN;
-        if (wantsData && !access.isCurrent()) {
+        if (!gate.allows(call.kind())) {
             result.accept(ClientMessage.Return.because(
                     call.id(), ClientMessage.Return.Code.BUSY, "this replica has not caught up since it started"));
             return;

@@ -25,6 +25,9 @@ final class ExecutionQueue {
     /** Asks the application for its metrics. */
     record Measure() implements Task {}
 
+    /** Tells that all before it is done. */
+    record Milestone(Runnable reached) implements Task {}
+
     /** A local read, of the application or else of events. Its result is null if the application cannot take it now. */
     record Query(
             Principal principal, byte[] query, @Nullable EventQuery events, Consumer<@Nullable Reply> result)

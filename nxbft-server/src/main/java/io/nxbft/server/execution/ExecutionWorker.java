@@ -68,6 +68,11 @@ public final class ExecutionWorker implements AutoCloseable {
         queue.add(new ExecutionQueue.Ordered(effect, System.nanoTime()));
     }
 
+    /** Runs an action on the executor's thread, once all that was submitted so far has been executed. */
+    public void afterSubmitted(Runnable action) {
+        queue.add(new ExecutionQueue.Milestone(action));
+    }
+
     /** Answers a local read, with null if the application cannot take it now. */
     public void query(Principal principal, byte[] query, Consumer<@Nullable Reply> result) {
         read(new ExecutionQueue.Query(principal, query, null, result));

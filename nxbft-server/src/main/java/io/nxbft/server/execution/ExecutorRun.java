@@ -243,6 +243,9 @@ final class ExecutorRun {
             ExecutionQueue.Task task = next();
             if (task instanceof ExecutionQueue.Query query && shared.queue.remove(query)) {
                 answer(query);
+            } else if (task instanceof ExecutionQueue.Milestone milestone) {
+                shared.queue.remove(task);
+                milestone.reached().run();
             } else if (task instanceof ExecutionQueue.Measure) {
                 measure();
                 saveIfIdle();

@@ -10,6 +10,7 @@ import io.nxbft.server.clients.ClientPort;
 import io.nxbft.server.clients.Followers;
 import io.nxbft.server.clients.GovernanceCalls;
 import io.nxbft.server.clients.LocalCalls;
+import io.nxbft.server.clients.LocalDataGate;
 import io.nxbft.server.clients.PrincipalCheck;
 import io.nxbft.server.clients.ProofPrefetch;
 import io.nxbft.server.clients.Receipts;
@@ -28,6 +29,7 @@ final class ClientSide {
     final ClientPort clients;
     final HttpPort http;
     final ProofPrefetch proofs;
+    final LocalDataGate localData;
 
     ClientSide(
             Surroundings around,
@@ -49,8 +51,9 @@ final class ClientSide {
                 ? null
                 : around.life().own(new Followers(executing.journal, around.threads()));
         GovernanceCalls governance = new GovernanceCalls(around.inbox(), surveys, executing::governance, group);
-        LocalCalls calls =
-                new LocalCalls(monitor::statusJson, executing.worker, followers, config.follow(), governance, access);
+        localData = new LocalDataGate(access, executing.worker, executing.journal);
+        LocalCalls calls = new LocalCalls(
+                monitor::statusJson, executing.worker, followers, config.follow(), governance, access, localData);
         executing.worker.followVersion(
                 () -> access.lineage().newest().application().version());
         new TimerAlarm(group.next(), executing.worker.news(), window, access, around.inbox()).start();

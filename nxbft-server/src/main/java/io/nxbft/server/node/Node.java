@@ -205,6 +205,7 @@ public final class Node {
 
     private void onStatus(Status status) {
         stateLog.update(status);
+        serving.localData.update(status, protocol.view().hasReplayedOwnLog());
         serving.window
                 .clock()
                 .set(

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** The protocol's thread: feeds the core what has happened, and hands on what it wants done. It never blocks on I/O. */
 final class ProtocolLoop implements AutoCloseable {
     /** What the other threads may know of the core. */
-    record View(Status status, long[] marks) {}
+    record View(Status status, long[] marks, boolean hasReplayedOwnLog) {}
 
     private final Protocol core;
     private final Inbox inbox;
@@ -46,7 +46,7 @@ final class ProtocolLoop implements AutoCloseable {
         this.inbox = inbox;
         this.effects = effects;
         this.onState = onState;
-        this.view = new View(core.status(), new long[Mark.values().length]);
+        this.view = new View(core.status(), new long[Mark.values().length], false);
         this.thread = threads.create("protocol", this::run);
     }
 
@@ -97,7 +97,8 @@ final class ProtocolLoop implements AutoCloseable {
             publishAtMillis = now + Peers.BEAT_MILLIS;
             view = new View(
                     core.status(),
-                    Stream.of(Mark.values()).mapToLong(core::count).toArray());
+                    Stream.of(Mark.values()).mapToLong(core::count).toArray(),
+                    core.hasReplayedOwnLog());
             onState.accept(view.status);
         }
     }

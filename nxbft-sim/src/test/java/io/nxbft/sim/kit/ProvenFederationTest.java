@@ -187,14 +187,18 @@ class ProvenFederationTest {
         federation.kill(0);
         federation.restart(2);
         assertThat(firstAnswer(own, 2).status()).isEqualTo(503);
-        federation.heal();
+
+        // With no quorum to catch up from, it answers from its own log, which ends before the revocation.
+        Tools.await("a stale read", () -> firstAnswer(folder, 2).status() == 200);
+        // A member that was removed while it was down sees just the same.
+        assertThat(Tools.get(Tools.monitor(federation, 2) + "/status")).contains("removed while it was down");
         federation.restart(0);
+        Tools.await("a stale read", () -> firstAnswer(folder, 0).status() == 200);
+        assertThat(firstAnswer(own, 0).status()).isEqualTo(403);
+
+        federation.heal();
         federation.restart(1);
-        Tools.await("the refusal", () -> {
-            int status = firstAnswer(own, 2).status();
-            assertThat(status).isIn(403, 503);
-            return status == 403;
-        });
+        Tools.await("the refusal", () -> firstAnswer(own, 2).status() == 403);
         federation.awaitActive();
     }
 
