@@ -45,7 +45,8 @@ public final class PilotAttacks {
     /** In each round of a wave, since one of them is synced anyway. */
     public static void powerCutRightAfterAReply(long seed) {
         Story story = running(seed, 3);
-        for (int replies = 1; replies <= 24; replies++) { IntStream.range(0, 1 + replies % 4).forEach(unused -> story.serve(story.b));
+        for (int replies = 1; replies <= 24; replies++) {
+            IntStream.range(0, 1 + replies % 4).forEach(unused -> story.serve(story.b));
             story.cluster.replicas().forEach(Replica::losePower);
             story.cluster.replicas().forEach(Replica::start);
             story.cluster.awaitActive();

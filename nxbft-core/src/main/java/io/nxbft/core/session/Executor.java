@@ -90,6 +90,7 @@ public final class Executor {
     private final Host host;
     private final Supervisor supervisor;
     private final CommandRunner runner;
+    private final RecentWitnesses witnesses = new RecentWitnesses();
 
     private Sessions sessions = new SessionTable();
     private @Nullable Provenance provenance;
@@ -253,7 +254,9 @@ public final class Executor {
                 continue;
             }
             Reply reply = answer(request, admitter, commit);
-            if (request.batch().has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
+            if (request.batch().has(Batch.RECEIPT)
+                    && reply.outcome() == Outcome.EXECUTED
+                    && witnesses.isDue(admitter, reply.position(), commit.timeMillis())) {
                 host.witness(
                         request.statement(charter.revision(), reply)
                                 .in(commit.epoch().seedCommitment()),

@@ -15,6 +15,7 @@ import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.crypto.Digest;
+import io.nxbft.internal.federation.Charter;
 import io.nxbft.internal.federation.EpochRecord;
 import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
@@ -22,6 +23,7 @@ import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.internal.request.Statement;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -52,6 +54,16 @@ class ExecutorTest {
         assertThat(results(first)).containsExactly("1:a", "2:b");
         assertThat(retry.toBytes()).isEqualTo(first.toBytes());
         assertThat(replica.executor.position()).isEqualTo(2);
+    }
+
+    @Test
+    void repeatsOfAReceiptsBatchAreWitnessedOnceASecond() {
+        Batch batch = new Batch(Batch.RECEIPT, new SessionId(0, 1), 1, 0, DEADLINE, 1);
+        for (int time = 0; time < 3000; time += 10) {
+            replica.run(time, Fixtures.ALICE, batch, "large");
+        }
+
+        assertThat(replica.witnessed).isEqualTo(3);
     }
 
     @Test
@@ -174,6 +186,12 @@ class ExecutorTest {
         SignedVertex vertex;
         Snapshot captured;
         Reply answer;
+        int witnessed;
+
+        @Override
+        public void witness(Statement statement, Charter signers, String collector) {
+            witnessed++;
+        }
 
         Reply run(long time, Principal principal, Batch batch, String... commands) {
             List<Request> requests = List.of(Fixtures.request(principal, batch, commands));
