@@ -1,5 +1,6 @@
 package io.nxbft.core.identity;
 
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.History;
 import io.nxbft.core.host.Effect;
@@ -33,7 +34,10 @@ public final class FoundingGuard {
     // How long a member without data waits for more witnesses than may be faulty, if nobody disagrees.
     private static final long WITNESS_MILLIS = 5000;
 
-    private final Self self;
+    // A stray member stops only after a few beats, so that every peer has heard its founding and can name it.
+private static final long FAREWELL_MILLIS = 2 * Peers.BEAT_MILLIS;
+
+private final Self self;
     private final Chain chain;
     private final History history;
 
@@ -44,7 +48,8 @@ public final class FoundingGuard {
     private final Map<String, Digest> lastShown = new TreeMap<>();
 
     private long firstShownAtMillis = -1;
-    private long judgedVersion;
+    private long stopAtMillis = Long.MAX_VALUE;
+private long judgedVersion;
     private boolean hasNews;
 
     public FoundingGuard(Self self, Chain chain, History history) {
@@ -116,13 +121,15 @@ public final class FoundingGuard {
 
     // A first record that never committed is all that an aborted setup leaves, and nothing is lost with it.
     private void giveWay(EpochRecord own, Digest founding, String split) {
-        if (own.origin().kind() != Origin.Kind.SETUP || history.settled() > 0) {
-            throw new Halted(
+        hasNews = true;
+if (own.origin().kind() != Origin.Kind.SETUP || history.settled() > 0) {
+stopAtMillis = Math.min(stopAtMillis, self.nowMillis() + FAREWELL_MILLIS);
+if (self.nowMillis() < stopAtMillis) { return; }
+throw new Halted(
                     Effect.Halt.Cause.OTHER_FOUNDING,
                     split + "; move data/ away and start again, and it recovers from them");
         }
-        hasNews = true;
-        if (history.caughtUp() != null) {
+if (history.caughtUp() != null) {
             chain.allow(founding);
         }
     }
