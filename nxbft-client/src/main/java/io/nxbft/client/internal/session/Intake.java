@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Where callers' threads leave commands. A command costs one copy and one future; all else is paid for by the batch. */
 final class Intake {
-    private static final int BATCH_BYTES = 128 << 10;
+    private static final int BATCH_BYTES = 256 << 10;
 
     private final Options options;
     private final Runnable wake;
