@@ -40,6 +40,13 @@ import java.util.stream.Stream;
 /** The replicas of a local federation, each in a JVM of its own. None outlives this process. */
 public final class Processes implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(3);
+    // As the launcher has them.
+    private static final List<String> COMPILER_OPTIONS = List.of(
+            "-XX:MaxInlineLevel=5",
+            "-XX:FreqInlineSize=70",
+            "-XX:InlineSmallCode=700",
+            "-XX:PerMethodTrapLimit=0",
+            "-XX:PerBytecodeTrapLimit=0");
     private static final Pattern COLLECTOR = Pattern.compile("\\+Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC");
     private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -123,8 +130,9 @@ public final class Processes implements AutoCloseable {
         if (closed) {
             throw new Failure("it was interrupted");
         }
-        List<String> command =
-                java(Stream.concat(javaOptions.stream(), moreOptions.stream()).toList());
+        List<String> command = java(Stream.of(COMPILER_OPTIONS, javaOptions, moreOptions)
+                .flatMap(List::stream)
+                .toList());
         command.addAll(0, launcher.apply(replica));
         command.addAll(program);
         command.addAll(List.of("--dir", federation.replica(replica).toString()));

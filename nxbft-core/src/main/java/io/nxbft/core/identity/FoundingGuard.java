@@ -1,11 +1,11 @@
 package io.nxbft.core.identity;
 
-import io.nxbft.core.host.Peers;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.History;
 import io.nxbft.core.host.Effect;
 import io.nxbft.core.host.Finding;
 import io.nxbft.core.host.Halted;
+import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Bulletin;
 import io.nxbft.core.message.Message;
@@ -35,9 +35,9 @@ public final class FoundingGuard {
     private static final long WITNESS_MILLIS = 5000;
 
     // A stray member stops only after a few beats, so that every peer has heard its founding and can name it.
-private static final long FAREWELL_MILLIS = 2 * Peers.BEAT_MILLIS;
+    private static final long FAREWELL_MILLIS = 2 * Peers.BEAT_MILLIS;
 
-private final Self self;
+    private final Self self;
     private final Chain chain;
     private final History history;
 
@@ -49,7 +49,7 @@ private final Self self;
 
     private long firstShownAtMillis = -1;
     private long stopAtMillis = Long.MAX_VALUE;
-private long judgedVersion;
+    private long judgedVersion;
     private boolean hasNews;
 
     public FoundingGuard(Self self, Chain chain, History history) {
@@ -122,14 +122,16 @@ private long judgedVersion;
     // A first record that never committed is all that an aborted setup leaves, and nothing is lost with it.
     private void giveWay(EpochRecord own, Digest founding, String split) {
         hasNews = true;
-if (own.origin().kind() != Origin.Kind.SETUP || history.settled() > 0) {
-stopAtMillis = Math.min(stopAtMillis, self.nowMillis() + FAREWELL_MILLIS);
-if (self.nowMillis() < stopAtMillis) { return; }
-throw new Halted(
+        if (own.origin().kind() != Origin.Kind.SETUP || history.settled() > 0) {
+            stopAtMillis = Math.min(stopAtMillis, self.nowMillis() + FAREWELL_MILLIS);
+            if (self.nowMillis() < stopAtMillis) {
+                return;
+            }
+            throw new Halted(
                     Effect.Halt.Cause.OTHER_FOUNDING,
                     split + "; move data/ away and start again, and it recovers from them");
         }
-if (history.caughtUp() != null) {
+        if (history.caughtUp() != null) {
             chain.allow(founding);
         }
     }
