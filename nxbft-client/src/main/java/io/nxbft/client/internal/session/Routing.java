@@ -9,7 +9,7 @@ final class Routing {
     private static final int SMALL_BATCH_BYTES = 32 << 10;
 
     // A larger batch goes through another operator once the own one has this much more to answer.
-    private static final int SIGNING_HANDICAP_BYTES = 1 << 20;
+    private static final int SIGNING_HANDICAP_BYTES = 2 << 20;
 
     private final Options options;
     private final ReplicaLinks links;
@@ -49,7 +49,7 @@ final class Routing {
 
     // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
     private double cost(Flight flight, ReplicaLink link, long now) {
-        if (link.wasLate(now)) {
+        if (link.wasLate(now) || link.falters(now)) {
             return Double.MAX_VALUE;
         }
         if (!stamper.needsProof(flight.outgoing.kind, link)) {
