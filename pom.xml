@@ -284,6 +284,7 @@
             </sourceFileIncludes>
             <!-- On the class path: a descriptor names modules that are needed only at run time. -->
             <legacyMode>true</legacyMode>
+            <additionalOptions>-sourcepath "${project.build.sourceDirectory}"</additionalOptions>
             <doclint>all,-missing</doclint>
             <quiet>true</quiet>
             <notimestamp>true</notimestamp>
