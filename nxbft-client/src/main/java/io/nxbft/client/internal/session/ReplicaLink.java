@@ -25,9 +25,9 @@ final class ReplicaLink extends Connection {
     private static final long BUSY_PING_MILLIS = 40;
     private static final long SILENT_MILLIS = 120;
     // With this many batches open, answers come in a stream, and a short silence already means something.
-private static final int STREAM_BATCHES = 16;
-private static final long STREAM_PING_MILLIS = 10;
-private static final long DEAD_MILLIS = 15_000;
+    private static final int STREAM_BATCHES = 16;
+    private static final long STREAM_PING_MILLIS = 10;
+    private static final long DEAD_MILLIS = 15_000;
     private static final long LEAST_PING_MILLIS = 100;
     private static final long TRANSFER_MILLIS = 2000;
     private static final long LATE_MILLIS = 5000;
@@ -61,7 +61,7 @@ private static final long DEAD_MILLIS = 15_000;
     private boolean current;
     private boolean unflushed;
     private long load;
-private int batches;
+    private int batches;
     private long nextCall;
     private long heardAtMillis;
     private long returnedAtMillis = Long.MIN_VALUE;
@@ -106,9 +106,14 @@ private int batches;
     }
 
     /** Whether a stream of answers has broken off. New batches then go elsewhere, before the open ones are given up. */
-boolean falters(long now) { return batches >= STREAM_BATCHES && pinging && now - pingedAtMillis - STREAM_PING_MILLIS > 2 * roundTripMillis && !isTransferring(now); }
+    boolean falters(long now) {
+        return batches >= STREAM_BATCHES
+                && pinging
+                && now - pingedAtMillis - STREAM_PING_MILLIS > 2 * roundTripMillis
+                && !isTransferring(now);
+    }
 
-/** Whether a frame is, or lately was, on its way over a slow line in either direction. */
+    /** Whether a frame is, or lately was, on its way over a slow line in either direction. */
     boolean isTransferring(long now) {
         return now < transfersUntilMillis;
     }
@@ -147,7 +152,8 @@ boolean falters(long now) { return batches >= STREAM_BATCHES && pinging && now -
         if (load == 0 && !pinging) {
             heardAtMillis = now;
         }
-        load += weight; batches++;
+        load += weight;
+        batches++;
         if (weight > LARGE_FRAME_BYTES) {
             noteTransfer(now + weight / (current ? BYTES_PER_MILLISECOND : FIRST_RELEASE_BYTES_PER_MILLISECOND));
         }
@@ -173,7 +179,8 @@ boolean falters(long now) { return batches >= STREAM_BATCHES && pinging && now -
     }
 
     void answered(int weight) {
-        load -= weight; batches--;
+        load -= weight;
+        batches--;
     }
 
     void flush() {
@@ -200,7 +207,9 @@ boolean falters(long now) { return batches >= STREAM_BATCHES && pinging && now -
         } else if (open
                 && !pinging
                 && (now - pongedAtMillis >= IDLE_PING_MILLIS
-                        || (load > 0 && now - heardAtMillis >= (batches >= STREAM_BATCHES ? STREAM_PING_MILLIS : BUSY_PING_MILLIS)))) {
+                        || (load > 0
+                                && now - heardAtMillis
+                                        >= (batches >= STREAM_BATCHES ? STREAM_PING_MILLIS : BUSY_PING_MILLIS)))) {
             ping();
         }
     }
