@@ -57,8 +57,7 @@ public final class TestFederation implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     // Small, so that an ordinary test passes through epoch ends and snapshots.
-    private static final Limits LIMITS =
-            Limits.DEFAULT.withSizes(1 << 20, 1 << 20).with(Limit.EPOCH_ROUNDS, 1);
+    private static final Limits LIMITS = Limits.DEFAULT.withSizes(1 << 20, 1 << 20);
 
     private final LocalFederation files;
     private Service service;
@@ -76,7 +75,7 @@ public final class TestFederation implements AutoCloseable {
                 LocalFederation.freeBasePort(replicas),
                 application,
                 AttestationPolicy.SOFTWARE,
-                LIMITS,
+                limits(rules),
                 rules);
     }
 
@@ -345,5 +344,10 @@ public final class TestFederation implements AutoCloseable {
             }
             LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(5));
         }
+    }
+
+    // Small epochs are wanted here, so they are not stretched to last their rounds.
+    private static Limits limits(Rules rules) {
+        return rules.protocol() == 1 ? LIMITS : LIMITS.with(Limit.EPOCH_ROUNDS, 1);
     }
 }
