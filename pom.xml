@@ -312,6 +312,8 @@
           <version>3.6.1</version>
           <configuration>
             <skipTests>${skipUnitTests}</skipTests>
+            <!-- Tests of real replicas spend much of their time waiting. -->
+            <forkCount>2</forkCount>
           </configuration>
         </plugin>
         <plugin>
