@@ -34,6 +34,22 @@ class BackupTest {
     }
 
     @Test
+    void aStateOnDiskIsFoundedAnewWithTheWritesAfterItsSnapshot() throws IOException {
+        String large = "v".repeat(100_000);
+        try (Embedded first = new Embedded(root.resolve("first"))) {
+            first.startAll();
+            IntStream.range(0, 30).forEach(i -> first.kv("put", "key-" + i, large));
+            assertThat(backUp(first, 0, "a")).contains("is certified and whole");
+            first.kv("put", "late", "kept");
+            backUp(first, 1, "b", "--no-snapshot");
+        }
+        try (Embedded heir = foundFrom("b", "every command through position 31")) {
+            assertThat(heir.kv("get", "key-0")).isEqualTo(large);
+            assertThat(heir.kv("get", "late")).isEqualTo("kept");
+        }
+    }
+
+    @Test
     void underProtocol1TheLogIsReplayedInTheOrderThatClientsSaw() throws IOException {
         String last;
         try (Embedded old = new Embedded(root.resolve("old"), Rules.PROTOCOL_1)) {
