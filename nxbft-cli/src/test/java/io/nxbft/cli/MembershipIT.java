@@ -10,6 +10,7 @@ import io.nxbft.client.Receipt;
 import io.nxbft.internal.federation.Limit;
 import io.nxbft.internal.federation.Limits;
 import io.nxbft.server.config.LocalFederation;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -73,6 +74,7 @@ class MembershipIT {
 
         assertThat(leaver.onExit().get(1, TimeUnit.MINUTES).exitValue()).isZero();
         processes.kill(index);
+        HealthInvariant.checkAll(processes.federation().folder());
     }
 
     private static List<Path> quorum(Processes processes) {

@@ -17,6 +17,7 @@ import io.nxbft.client.PositionTruncatedException;
 import io.nxbft.client.Receipt;
 import io.nxbft.client.StaleRead;
 import io.nxbft.client.TypedClient;
+import io.nxbft.sim.health.HealthInvariant;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -148,6 +149,7 @@ class ClientLibraryTest {
             // A third would be its share. A member that a busy machine keeps silent is passed by for a moment.
             assertThat(Tools.answeredBy(federation, 2) - before).isGreaterThan(40);
             federation.kill(2);
+            HealthInvariant.checkAll(federation.folder());
             assertThat(near.execute(Tools.bytes("count"))).isNotEmpty();
         } finally {
             federation.restart(2);
@@ -217,6 +219,7 @@ class ClientLibraryTest {
                 .containsExactly(first);
 
         federation.kill(0);
+        HealthInvariant.checkAll(federation.folder());
         counter.execute("again");
 
         assertThat(follower.next(Duration.ofMinutes(1))).singleElement().satisfies(command -> {
