@@ -83,7 +83,7 @@ final class ContainerMappings {
         public Object toDocument(Object map, Form form) {
             Map<?, ?> entries = (Map<?, ?>) map;
             Map<@Nullable Object, @Nullable Object> fields = new LinkedHashMap<>();
-            for (Object each : sorted(entries.keySet(), key)) {
+            for (Object each : sortedKeys(entries.keySet())) {
                 fields.put(key.write(Objects.requireNonNull(each), form), value.write(entries.get(each), form));
             }
             return textKeys
@@ -105,15 +105,29 @@ final class ContainerMappings {
                     }
                     read.put(key.read(pair.get(0), form), value.read(pair.get(1), form));
                 }
+                requireDistinct(read.size(), array(document).size());
             }
             Map<@Nullable Object, @Nullable Object> ordered = new LinkedHashMap<>();
-            sorted(read.keySet(), key).forEach(each -> ordered.put(each, read.get(each)));
+            sortedKeys(read.keySet()).forEach(each -> ordered.put(each, read.get(each)));
             return Collections.unmodifiableMap(ordered);
         }
 
         @Override
         public Object absent() {
             return Map.of();
+        }
+
+        // Arrays are equal only to themselves. Which of two with the same bytes counted would hang on their hash codes.
+        private Collection<?> sortedKeys(Set<?> keys) {
+            Collection<?> sorted = sorted(keys, key);
+            requireDistinct(sorted.size(), keys.size());
+            return sorted;
+        }
+
+        private static void requireDistinct(int distinct, int given) {
+            if (distinct != given) {
+                throw new IllegalArgumentException("a map has the same key twice");
+            }
         }
     }
 

@@ -68,6 +68,8 @@ class CodecTest {
 
     record Loose(Object anything) {}
 
+    record Blobs(Map<byte[], Integer> byHash, Map<String, Integer> byName) {}
+
     private static final Codec<Command> COMMANDS = Codec.of(Command.class);
     private static final Codec<Command> JSON = COMMANDS.json().orElseThrow();
     private static final Everything ALL = new Everything(
@@ -206,5 +208,16 @@ class CodecTest {
 
     private static String text(byte[] bytes) {
         return new String(bytes, StandardCharsets.UTF_8);
+    }
+
+    @Test
+    void aMapWithTwoKeysOfEqualBytesIsRefused() {
+        Codec<Blobs> codec = Codec.of(Blobs.class);
+        assertThatThrownBy(() -> codec.json().orElseThrow().decode(bytes("{\"byHash\":[[\"AA==\",1],[\"AA==\",2]]}")))
+                .hasMessage("byHash: a map has the same key twice");
+        assertThatThrownBy(() -> codec.encode(new Blobs(Map.of(new byte[1], 1, new byte[1], 2), Map.of())))
+                .hasMessage("a map has the same key twice");
+        assertThatThrownBy(() -> codec.encode(new Blobs(Map.of(), Map.of("?", 1, "\ud800", 2))))
+                .hasMessage("a map has the same key twice");
     }
 }
