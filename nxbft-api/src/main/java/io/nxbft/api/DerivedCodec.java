@@ -2,6 +2,7 @@ package io.nxbft.api;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,7 @@ final class DerivedCodec<T> implements Codec<T> {
 
     @Override
     public byte[] encode(T value) {
+        Objects.requireNonNull(value, "null has no encoding; for nothing, use a record without components");
         Object document = mapping.toDocument(value, form);
         return form == Mapping.Form.JSON
                 ? JsonText.write(document).getBytes(StandardCharsets.UTF_8)

@@ -39,7 +39,13 @@ record ScalarMapping(
         return new ScalarMapping(
                 "one of " + byName.keySet(),
                 null,
-                value -> ((Enum<?>) value).name(),
+                value -> {
+                    String name = ((Enum<?>) value).name();
+                    if (!byName.containsKey(name)) {
+                        throw new IllegalArgumentException(name + " belongs to a later version");
+                    }
+                    return name;
+                },
                 name -> Objects.requireNonNull(byName.get((String) name)));
     }
 

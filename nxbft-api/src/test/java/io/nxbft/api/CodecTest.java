@@ -220,4 +220,13 @@ class CodecTest {
         assertThatThrownBy(() -> codec.encode(new Blobs(Map.of(), Map.of("?", 1, "\ud800", 2))))
                 .hasMessage("a map has the same key twice");
     }
+
+    @Test
+    void whatCouldNotBeReadAgainIsNotWritten() {
+        for (Class<?> type : List.of(Boolean.class, Double.class, byte[].class, String.class, Command.class)) {
+            assertThatThrownBy(() -> Codec.of(type).encode(null)).hasMessageContaining("null has no encoding");
+        }
+        assertThatThrownBy(() -> COMMANDS.inVersion("1").encode(Mode.FROZEN))
+                .hasMessage("FROZEN belongs to a later version");
+    }
 }
