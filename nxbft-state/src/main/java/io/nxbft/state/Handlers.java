@@ -9,6 +9,7 @@ import io.nxbft.api.Timer;
 import io.nxbft.api.Transaction;
 import io.nxbft.internal.state.EventPage;
 import io.nxbft.internal.state.EventQuery;
+import io.nxbft.internal.state.LocalFailures;
 import io.nxbft.internal.state.ManagedState;
 import java.nio.ByteBuffer;
 import java.util.function.BiConsumer;
@@ -56,7 +57,7 @@ final class Handlers<C, R> {
     }
 
     /** Timers are held to no quota: one that fails is lost, and most free more than they take. */
-    void runTimers(Context context, BiConsumer<String, Exception> failures) {
+    void runTimers(Context context, BiConsumer<String, Throwable> failures) {
         long nowMillis = context.time().toEpochMilli();
         for (int left = Timer.MAX_AT_ONCE; left > 0; left--) {
             byte[] due = state.timers().due(nowMillis);
@@ -92,11 +93,15 @@ final class Handlers<C, R> {
     }
 
     private <K> void fire(
-            Schema.TimerFormat<K> format, byte[] key, Context context, BiConsumer<String, Exception> failures) {
+            Schema.TimerFormat<K> format, byte[] key, Context context, BiConsumer<String, Throwable> failures) {
         try {
             inTransaction(
                     context, tx -> format.timer().action().accept(format.keys().decode(key), tx));
-        } catch (Exception e) {
+        } catch (Throwable e) {
+            // As for a command: other replicas may have run the action to its end.
+            if (!(e instanceof CommandFailedException) && LocalFailures.include(e)) {
+                throw e;
+            }
             failures.accept(format.timer().name(), e);
         }
     }

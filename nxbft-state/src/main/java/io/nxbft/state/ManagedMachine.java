@@ -44,7 +44,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     private State state = new State(rows);
     private @Nullable Handlers<C, R> handlers;
     private @Nullable Supplier<RowSnapshot> restored;
-    private BiConsumer<String, Exception> timerFailures = (timer, failure) -> {};
+    private BiConsumer<String, Throwable> timerFailures = (timer, failure) -> {};
     private long quotaBytes = Long.MAX_VALUE;
 
     private @Nullable Context latest;
@@ -71,7 +71,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     }
 
     /** Hears the name of each timer whose action throws. */
-    public void onTimerFailure(BiConsumer<String, Exception> listener) {
+    public void onTimerFailure(BiConsumer<String, Throwable> listener) {
         timerFailures = listener;
     }
 

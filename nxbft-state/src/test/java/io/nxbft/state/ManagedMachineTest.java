@@ -212,4 +212,29 @@ class ManagedMachineTest {
             assertThat(tx.scan(table).stream().map(Row::key).toList()).isEqualTo(expected);
         });
     }
+
+    @Test
+    void aTimerFailsByTheRulesOfACommand() {
+        List<String> failed = new ArrayList<>();
+        Timer<String> faulty = Timer.of("faulty", String.class, (key, tx) -> {
+            tx.put(NOTES, key, "half");
+            if (key.equals("asserts")) {
+                throw new AssertionError();
+            }
+            throw new IllegalStateException(new StackOverflowError());
+        });
+        Rig own = new Rig(NOTES, faulty);
+        own.machine.onTimerFailure(
+                (timer, failure) -> failed.add(failure.getClass().getSimpleName()));
+        own.execute(tx -> {
+            tx.schedule(faulty, "asserts", Instant.ofEpochMilli(1));
+            tx.schedule(faulty, "overflows", Instant.ofEpochMilli(2));
+        });
+        own.commitAt(1);
+        assertThat(own.<Boolean>query(tx -> tx.get(NOTES, "asserts").isPresent()))
+                .isFalse();
+        // Another replica may have had the stack, so this one must not go on without the action.
+        assertThatThrownBy(() -> own.commitAt(2)).hasCauseInstanceOf(StackOverflowError.class);
+        assertThat(failed).containsExactly("AssertionError");
+    }
 }

@@ -1,10 +1,7 @@
 package io.nxbft.core.session;
 
 import io.nxbft.internal.federation.EpochRecord;
-import java.io.IOError;
-import java.util.Objects;
-import java.util.ServiceConfigurationError;
-import java.util.stream.Stream;
+import io.nxbft.internal.state.LocalFailures;
 
 /** Which failures of a command tell of this process and not of the command, so that they must not become its reply. */
 public enum FailureRules {
@@ -22,16 +19,9 @@ public enum FailureRules {
     PROTOCOL_2 {
         @Override
         boolean isLocal(Throwable thrown) {
-            return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
-                    .limit(MAX_CAUSES)
-                    .anyMatch(cause -> cause instanceof VirtualMachineError
-                            || cause instanceof LinkageError
-                            || cause instanceof IOError
-                            || cause instanceof ServiceConfigurationError);
+            return LocalFailures.include(thrown);
         }
     };
-
-    private static final int MAX_CAUSES = 16;
 
     public static FailureRules of(EpochRecord epoch) {
         return epoch.charter().rules().protocol() == 1 ? PROTOCOL_1 : PROTOCOL_2;
