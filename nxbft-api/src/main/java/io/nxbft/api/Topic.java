@@ -1,5 +1,6 @@
 package io.nxbft.api;
 
+import java.util.Objects;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 
@@ -76,7 +77,7 @@ public final class Topic<E> implements Declaration {
     /**
      * Lets clients follow only the events whose key starts with a prefix.
      *
-     * @param key gives an event's key
+     * @param key gives an event's key; null counts as empty
      * @return a topic like this one, to declare in its place
      */
     public Topic<E> keyedBy(Function<E, String> key) {
@@ -102,7 +103,7 @@ public final class Topic<E> implements Declaration {
      * @return whether both {@link #keyedBy} and {@link #visibleIf} let it pass
      */
     public boolean delivers(E event, String prefix, Transaction follower) {
-        return key.apply(event).startsWith(prefix) && visible.test(event, follower);
+        return Objects.requireNonNullElse(key.apply(event), "").startsWith(prefix) && visible.test(event, follower);
     }
 
     @Override

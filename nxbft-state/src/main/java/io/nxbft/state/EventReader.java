@@ -8,6 +8,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Fills one page with the events of a topic that a follower wants and may see. */
 final class EventReader<E> implements TopicLog.Reader {
@@ -38,15 +39,34 @@ final class EventReader<E> implements TopicLog.Reader {
     // Events that are passed over count too, since commands wait while a page is filled.
     @Override
     public boolean accept(EventPage.Item stored) {
+        byte[] content;
+        try {
+            content = forFollower(stored);
+        } catch (RuntimeException e) {
+            // The events before it are delivered first, so the failure comes when the follower stands at this one.
+            if (seen > 0) {
+                return false;
+            }
+            throw e instanceof CommandFailedException
+                    ? e
+                    : new CommandFailedException("the application threw "
+                            + e.getClass().getName() + " in decoding event " + stored.sequence()
+                            + ", or in its topic's keyedBy or visibleIf; mend that, or go on after it");
+        }
         next = stored.sequence() + 1;
-        E event = OpenTransaction.decode(format.events(), stored.content());
-        byte[] content = stored.content();
-        if (format.topic().delivers(event, query.prefix(), follower)) {
-            content = query.json() ? json(event, stored) : content;
+        if (content != null) {
             events.add(new EventPage.Item(stored.sequence(), stored.position(), stored.timeMillis(), content));
         }
-        bytes += content.length;
+        bytes += (content == null ? stored.content() : content).length;
         return ++seen < EventPage.MAX_EVENTS && bytes < EventPage.FULL_BYTES;
+    }
+
+    private byte @Nullable [] forFollower(EventPage.Item stored) {
+        E event = OpenTransaction.decode(format.events(), stored.content());
+        if (!format.topic().delivers(event, query.prefix(), follower)) {
+            return null;
+        }
+        return query.json() ? json(event, stored) : stored.content();
     }
 
     private byte[] json(E event, EventPage.Item stored) {

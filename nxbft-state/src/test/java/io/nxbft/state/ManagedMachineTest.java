@@ -237,4 +237,24 @@ class ManagedMachineTest {
         assertThatThrownBy(() -> own.commitAt(2)).hasCauseInstanceOf(StackOverflowError.class);
         assertThat(failed).containsExactly("AssertionError");
     }
+
+    @Test
+    void anEventThatCannotBeDeliveredHoldsUpNoneBeforeIt() {
+        Topic<Note> topic = Topic.of("t", Note.class)
+                .keyedBy(Note::key)
+                .visibleIf((note, follower) -> !note.secret || note.key.isEmpty());
+        Rig own = new Rig(topic);
+        own.execute(tx -> {
+            tx.emit(topic, new Note("a", false));
+            tx.emit(topic, new Note(null, false));
+            tx.emit(topic, new Note(null, true));
+            tx.emit(topic, new Note("b", false));
+        });
+        EventQuery all = new EventQuery("t", "", 1, true);
+        EventPage page = own.machine.events(all, own);
+        assertThat(page.events()).extracting(EventPage.Item::sequence).containsExactly(1L, 2L);
+        assertThatThrownBy(() -> own.machine.events(all.from(page.next()), own))
+                .hasMessageContainingAll("event 3", "NullPointerException", "go on after it");
+        assertThat(own.machine.events(all.from(4), own).events()).hasSize(1);
+    }
 }

@@ -44,16 +44,18 @@ final class EventFeed {
         EventQuery query = new EventQuery(text(exchange, "topic"), text(exchange, "prefix"), from(exchange), true);
         EventFeed feed = new EventFeed(calls, ready, follower, query);
         // The numbers come at once, so the status need not wait for a first event.
-        return feed.ask(query.from(EventQuery.NEXT)).thenApply(numbers -> {
-            if (numbers.misses(query)) {
-                throw new Problem(
-                        410,
-                        "truncated",
-                        "event " + query.from() + " is no longer kept; the oldest is " + numbers.oldest());
-            }
-            feed.query = query.from() == EventQuery.NEXT ? query.from(numbers.next()) : query;
-            return new StreamedResponse("text/event-stream", feed::continueOn);
-        });
+        return feed.ask(query.from(EventQuery.NEXT))
+                .thenCompose(feed::tryFirstPage)
+                .thenApply(numbers -> {
+                    if (numbers.misses(query)) {
+                        throw new Problem(
+                                410,
+                                "truncated",
+                                "event " + query.from() + " is no longer kept; the oldest is " + numbers.oldest());
+                    }
+                    feed.query = query.from() == EventQuery.NEXT ? query.from(numbers.next()) : query;
+                    return new StreamedResponse("text/event-stream", feed::continueOn);
+                });
     }
 
     private static String text(Exchange exchange, String name) {
@@ -76,6 +78,13 @@ final class EventFeed {
         return exchange.query().getOrDefault("from", "").isEmpty()
                 ? EventQuery.NEXT
                 : exchange.number("from", 0, 0, Long.MAX_VALUE);
+    }
+
+    // Once the stream has begun, an event that cannot be delivered could only end it, over and over and with no cause.
+    private CompletableFuture<EventPage> tryFirstPage(EventPage numbers) {
+        return query.from() != EventQuery.NEXT && query.from() < numbers.next()
+                ? ask(query).thenApply(page -> numbers)
+                : CompletableFuture.completedFuture(numbers);
     }
 
     private CompletableFuture<EventPage> ask(EventQuery wanted) {
