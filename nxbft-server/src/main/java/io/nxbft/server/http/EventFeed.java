@@ -53,8 +53,16 @@ final class EventFeed {
                                 "truncated",
                                 "event " + query.from() + " is no longer kept; the oldest is " + numbers.oldest());
                     }
-                    feed.query = query.from() == EventQuery.NEXT ? query.from(numbers.next()) : query;
-                    return new StreamedResponse("text/event-stream", feed::continueOn);
+                    if (query.from() != EventQuery.NEXT) {
+                        return new StreamedResponse("text/event-stream", feed::continueOn);
+                    }
+                    feed.query = query.from(numbers.next());
+                    return new StreamedResponse("text/event-stream", channel -> {
+                        // Without an id, a client that lost this stream before its first event would begin anew, and
+                        // miss some.
+                        channel.writeAndFlush(chunk("id: " + (numbers.next() - 1) + "\n\n"));
+                        feed.continueOn(channel);
+                    });
                 });
     }
 
@@ -119,17 +127,19 @@ final class EventFeed {
                             }
                             Future<?> overdue = channel.eventLoop()
                                     .schedule(() -> channel.close(), WRITE_SECONDS, TimeUnit.SECONDS);
-                            channel.writeAndFlush(new DefaultHttpContent(
-                                            Unpooled.copiedBuffer(lines(page), StandardCharsets.UTF_8)))
-                                    .addListener(written -> {
-                                        overdue.cancel(false);
-                                        query = query.from(page.next());
-                                        if (written.isSuccess()) {
-                                            continueOn(channel);
-                                        }
-                                    });
+                            channel.writeAndFlush(chunk(lines(page))).addListener(written -> {
+                                overdue.cancel(false);
+                                query = query.from(page.next());
+                                if (written.isSuccess()) {
+                                    continueOn(channel);
+                                }
+                            });
                         },
                         channel.eventLoop());
+    }
+
+    private static DefaultHttpContent chunk(String text) {
+        return new DefaultHttpContent(Unpooled.copiedBuffer(text, StandardCharsets.UTF_8));
     }
 
     private String lines(EventPage page) {

@@ -135,6 +135,11 @@ class StoreVersion2Test {
     }
 
     private static String firstEvent(int replica, String query, String headers) throws Exception {
+        String text = stream(replica, query, headers, "(?s).*}\n\n");
+        return text.substring(text.lastIndexOf("id: "));
+    }
+
+    private static String stream(int replica, String query, String headers, String until) throws Exception {
         Path client = federation.folder().resolve("client");
         Address address = Tools.member(federation, replica).http();
         try (Socket socket = RawHttp.tls(client, client.resolve("ca.pem"))
@@ -144,11 +149,11 @@ class StoreVersion2Test {
             socket.getOutputStream()
                     .write(Tools.bytes("GET /v1/events" + query + " HTTP/1.1\r\nHost: a\r\n" + headers + "\r\n"));
             StringBuilder text = new StringBuilder();
-            while (!text.toString().endsWith("}\n\n")) {
+            while (!text.toString().matches(until)) {
                 text.append(new String(socket.getInputStream().readNBytes(1), StandardCharsets.UTF_8).charAt(0));
             }
             assertThat(text.toString()).startsWith("HTTP/1.1 200").contains("text/event-stream");
-            return text.substring(text.indexOf("id: "));
+            return text.toString();
         }
     }
 
@@ -171,5 +176,15 @@ class StoreVersion2Test {
                 "https://" + Tools.member(federation, replica).http() + target));
         command.addAll(List.of(arguments));
         return Tools.run(new byte[0], command).text();
+    }
+
+    @Test
+    void aFollowerOfNewEventsCanGoOnElsewhereBeforeItsFirst() throws Exception {
+        String start = stream(0, "?topic=kv&prefix=n/", "", "(?s).*\n(id: [0-9]+|:)\n\n");
+        assertThat(start).containsPattern("id: [0-9]+\n\n$");
+        store.put("n/1", new byte[0]);
+        String id = start.substring(start.lastIndexOf("id: ") + 4).strip();
+        assertThat(firstEvent(1, "?topic=kv&prefix=n/", "Last-Event-ID: " + id + "\r\n"))
+                .contains("\"key\":\"n/1\"");
     }
 }
