@@ -29,7 +29,7 @@ final class Schema<C, R> {
     record TopicFormat<E>(Topic<E> topic, Codec<E> events, Optional<Codec<E>> json) {}
 
     /** The codecs of a command and of its result. */
-    record Call<C, R>(Codec<C> commands, Codec<R> results) {
+    record Call<C, R>(Codec<C> commands, Codec<R> results, boolean isJson) {
         C decode(ByteBuffer bytes) {
             try {
                 return commands.decode(bytes);
@@ -39,7 +39,8 @@ final class Schema<C, R> {
                         || commands.json().isEmpty()) {
                     throw e;
                 }
-                throw new CommandFailedException("this is not a command: " + e.getMessage());
+                throw new CommandFailedException("this is not a command: "
+                        + (isJson ? "" : "as JSON it would begin with { or \", and as CBOR, ") + e.getMessage());
             }
         }
     }
@@ -54,10 +55,10 @@ final class Schema<C, R> {
     Schema(ManagedService<C, R> service, String version) {
         this.version = version;
         this.binary = new Call<>(
-                service.commands().inVersion(version), service.results().inVersion(version));
+                service.commands().inVersion(version), service.results().inVersion(version), false);
         this.json = binary.commands
                 .json()
-                .flatMap(commands -> binary.results.json().map(results -> new Call<>(commands, results)))
+                .flatMap(commands -> binary.results.json().map(results -> new Call<>(commands, results, true)))
                 .orElse(null);
         service.declarations().forEach(declared -> formats.put(declared, format(declared)));
     }

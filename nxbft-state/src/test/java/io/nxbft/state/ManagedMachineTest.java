@@ -257,4 +257,13 @@ class ManagedMachineTest {
                 .hasMessageContainingAll("event 3", "NullPointerException", "go on after it");
         assertThat(own.machine.events(all.from(4), own).events()).hasSize(1);
     }
+
+    @Test
+    void textThatIsNotQuiteJsonIsToldWhatACommandLooksLike() {
+        for (String text : List.of("", "Buy 12", "[1]", "'{\"a\": 1}'", "\ufeff{}")) {
+            assertThatThrownBy(
+                            () -> rig.machine.check(ByteBuffer.wrap(text.getBytes(StandardCharsets.UTF_8)), Rig.CALLER))
+                    .hasMessageContaining("as JSON it would begin with { or \"");
+        }
+    }
 }
