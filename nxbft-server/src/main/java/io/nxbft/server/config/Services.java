@@ -30,7 +30,7 @@ public final class Services {
         try {
             ServiceLoader.load(Service.class, loader(jar, isolated)).forEach(found::add);
         } catch (ServiceConfigurationError | LinkageError e) {
-            throw new ConfigurationException("the application in " + jar + " cannot be loaded: " + e.getMessage(), e);
+            throw new ConfigurationException("the application in " + jar + " cannot be loaded: " + explain(e), e);
         }
         ServiceLoader.load(BuiltInServices.class, Services.class.getClassLoader())
                 .forEach(shipped -> found.addAll(shipped.services()));
@@ -55,6 +55,18 @@ public final class Services {
                     + service.name() + " " + String.join(" and ", new TreeSet<>(service.versions()))
                     + "; deploy the federation's version");
         }
+    }
+
+    // The loader only says which class it could not make. What the application's own code threw says why.
+    private static String explain(Throwable failure) {
+        Throwable cause = failure.getCause();
+        if (cause == null
+                || !(failure instanceof ServiceConfigurationError || failure instanceof ExceptionInInitializerError)) {
+            return failure instanceof ServiceConfigurationError
+                    ? String.valueOf(failure.getMessage())
+                    : failure.toString();
+        }
+        return (failure.getMessage() == null ? "" : failure.getMessage() + ": ") + explain(cause);
     }
 
     private static ClassLoader loader(@Nullable Path jar, boolean isolated) {
