@@ -99,7 +99,7 @@ final class ApiRoutes {
                 String cause = new String(result.content(), StandardCharsets.UTF_8);
                 throw result.code() == ClientMessage.Return.Code.BUSY
                         ? Problem.notExecuted(cause)
-                        : new Problem(409, "command-failed", cause);
+                        : HttpSubmitter.failure(cause);
             }
             Decoder in = new Decoder(result.content());
             long position = in.i64();

@@ -167,7 +167,7 @@ final class HttpSubmitter {
         return keyless.computeIfAbsent(principal, unused -> new Keyless(random, access.member()));
     }
 
-    private static Problem failure(String cause) {
+    static Problem failure(String cause) {
         if (cause.startsWith(ManagedState.QUOTA_REACHED)) {
             return new Problem(507, "quota-reached", cause);
         }

@@ -10,9 +10,11 @@ import io.nxbft.client.KeyValuePermissions;
 import io.nxbft.client.KeyValueTransaction;
 import io.nxbft.client.TopicEvent;
 import io.nxbft.internal.federation.Address;
+import io.nxbft.internal.kv.KvCommand;
 import io.nxbft.kv.KeyValueService;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -123,6 +125,12 @@ class StoreVersion2Test {
                 .containsExactly("p/z");
         assertThat(store.permissions()).containsEntry("p/secret/", own);
         assertThat(curl(0, "/v1/kv/p/secret/1")).endsWith("403");
+        Path query = Files.write(
+                federation.folder().resolve("query"),
+                KvCommand.encode(KvCommand.Op.GET, KvCommand.ALWAYS, Tools.bytes("p/secret/1"), new byte[0]));
+        long position = owner.get("p/z").orElseThrow().version();
+        assertThat(curl(1, "/v1/stale-reads?position=" + position, "--data-binary", "@" + query))
+                .endsWith("403");
         assertThat(curl(0, "/v1/kv-permissions/p/secret/", "-X", "DELETE")).endsWith("403");
         assertThat(curl(0, "/v1/kv-permissions/q", "-X", "PUT", "-d", "{\"readers\": [\"*\"]}"))
                 .contains("need an owner")
