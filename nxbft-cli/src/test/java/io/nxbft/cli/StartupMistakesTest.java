@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.nxbft.api.Service;
+import io.nxbft.internal.federation.Rules;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.server.Replica;
 import io.nxbft.server.ReplicaFailedException;
@@ -64,7 +65,7 @@ class StartupMistakesTest {
         Files.writeString(settings, written.replace("replica-0", "replica-O"));
         assertThat(refusal(files.replica(0))).contains("has the name 'replica-O'", "those of 'replica-0'");
         Files.writeString(settings, written + "[follow]\nprincipals = [\"replica_1/audit\"]");
-        assertThat(refusal(files.replica(0))).contains("there is no member 'replica_1'");
+        assertThat(refusal(files.replica(0))).contains("there is no member 'replica_1'", "federation export");
         Files.writeString(
                 settings,
                 written + "[follow]\nprincipals = [\"replica-0/client\", \"replica-0/clent\", \"replica-1/gate-*\"]");
@@ -82,6 +83,18 @@ class StartupMistakesTest {
                 files.replica(1).resolve("cert.pem"),
                 StandardCopyOption.REPLACE_EXISTING);
         assertThat(refusal(files.replica(1))).contains("the certificate of the client replica-0/client");
+    }
+
+    @Test
+    void settingsThatTheFirstReleaseRanOnStillStart() {
+        LocalFederation files = new Embedded(root, Rules.PROTOCOL_1).files;
+        files.configure(0, "[follow]\nprincipals = [\"joins-later/audit\"]");
+
+        Cli checked = Cli.run("config", "check", "--dir", files.replica(0));
+
+        assertThat(checked.status()).as(checked.err()).isZero();
+        assertThat(checked.err()).contains("Warning", "there is no member 'joins-later'");
+        Replica.start(files.replica(0)).close();
     }
 
     @Test

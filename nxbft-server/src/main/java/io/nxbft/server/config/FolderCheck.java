@@ -48,10 +48,16 @@ public final class FolderCheck {
                 continue;
             }
             if (!everMembers.contains(parts[0]) && !parts[0].equals(owner)) {
-                throw new ConfigurationException(start + "there is no member '" + parts[0] + "'; the members are "
-                        + String.join(", ", lineage.newest().names()));
-            }
-            if (parts[1].contains("*") && !parts[1].equals("*")) {
+                String unknown = start + "there is no member '" + parts[0] + "'; the members are "
+                        + String.join(", ", lineage.newest().names());
+                // The first release ran on such settings, which may name a member ahead of its joining.
+                if (lineage.founding().rules().protocol() > 1) {
+                    throw new ConfigurationException(
+                            unknown
+                                    + ". If it has joined since, put the files of another operator's 'nxbft federation export' in this folder");
+                }
+                warnings.add(unknown);
+            } else if (parts[1].contains("*") && !parts[1].equals("*")) {
                 warnings.add(start + "a * stands for any client only when it is the whole name");
             } else if (!parts[0].equals(owner) && !lineage.newest().has(parts[0])) {
                 warnings.add(start + parts[0] + " is no longer a member");
