@@ -21,7 +21,7 @@ public sealed interface KvRequest {
     String UNKNOWN_TO_VERSION_1 = "this is not a command of the key-value store";
 
     String NEEDS_VERSION_2 =
-            "this needs version 2 of the store; operators move to it with 'nxbft change propose --application kv:2'";
+            "this needs version 2 of the store; operators move to it with 'nxbft change propose --application-version 2'";
 
     int MAX_STEPS = 128;
     int MAX_PRINCIPALS = 64;
