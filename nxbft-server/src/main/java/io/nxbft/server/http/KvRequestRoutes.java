@@ -82,13 +82,13 @@ final class KvRequestRoutes {
                     answer ->
                             Responses.of(200, "application/json", RESTRICTIONS.encode((KvAnswer.Restrictions) answer)));
         }
-        exchange.allowOnly("receipt");
         String prefix = Exchange.decode(exchange.path().substring(PERMISSIONS.length() + 1));
         KvRequest request = switch (exchange.method()) {
             case "PUT" -> new KvRequest.Restrict(prefix, ACCESS.decode(ByteBuffer.wrap(exchange.body())));
             case "DELETE" -> new KvRequest.Unrestrict(prefix);
             default -> throw Problem.wrongMethod("PUT, DELETE");
         };
+        exchange.allowOnly("receipt");
         return send(principal, exchange, request, answer -> Responses.empty(204));
     }
 

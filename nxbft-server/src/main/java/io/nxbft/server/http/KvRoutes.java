@@ -34,11 +34,6 @@ final class KvRoutes {
             return list(principal, exchange);
         }
         byte[] key = key(Exchange.decode(exchange.path().substring(ROOT.length() + 1)), "a key", 1);
-        switch (exchange.method()) {
-            case "POST" -> exchange.allowOnly("add", "receipt");
-            case "PUT" -> exchange.allowOnly("ttl", "receipt");
-            default -> exchange.allowOnly("receipt");
-        }
         KvCommand.Op op = switch (exchange.method()) {
             case "GET", "HEAD" -> KvCommand.Op.GET;
             case "PUT" -> KvCommand.Op.PUT;
@@ -46,6 +41,11 @@ final class KvRoutes {
             case "POST" -> KvCommand.Op.ADD;
             default -> throw Problem.wrongMethod("GET, HEAD, PUT, DELETE, POST");
         };
+        switch (op) {
+            case ADD -> exchange.allowOnly("add", "receipt");
+            case PUT -> exchange.allowOnly("ttl", "receipt");
+            default -> exchange.allowOnly("receipt");
+        }
         if (op == KvCommand.Op.PUT && exchange.headers().contains(HttpHeaderNames.CONTENT_RANGE)) {
             throw Problem.badRequest("PUT replaces the whole value, so it takes no Content-Range");
         }

@@ -88,6 +88,8 @@ class HttpConformanceTest {
             200 # GET /v1/kv HTTP/1.1|Host: a|Connection: upgrade|Upgrade: h2c|Range: bytes=0-1||
             204 # OPTIONS * HTTP/1.1|Host: a||
             204 # OPTIONS /v1/kv/k HTTP/1.1|Host: a||
+            204 # OPTIONS /v1/kv/k?add=1 HTTP/1.1|Host: a||
+            405 # PATCH /v1/kv/k?add=1 HTTP/1.1|Host: a||
             204 # PUT /v1/kv/chunks HTTP/1.1|Host: a|Transfer-Encoding: Chunked||1;x=y|a|0|If-Match: "0"||
             400 # GET v1/kv HTTP/1.1|Host: a||
             405 # DELETE /v1/openapi.yaml HTTP/1.1|Host: a||
