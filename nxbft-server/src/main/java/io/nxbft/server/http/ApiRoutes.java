@@ -81,6 +81,7 @@ final class ApiRoutes {
                     principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
         }
         exchange.allowOnly("receipt");
+        Preconditions.requireNoMatch(exchange);
         return submitter.run(
                 principal, exchange, exchange.body(), result -> Responses.of(200, Responses.BYTES, result));
     }

@@ -1,5 +1,6 @@
 package io.nxbft.server.http;
 
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
@@ -64,6 +65,12 @@ public record Exchange(String method, String path, Map<String, String> query, Ht
             throw Problem.badRequest("the header " + name + " is given twice");
         }
         return values.get(0).strip();
+    }
+
+    void refusePartialPut() {
+        if (method.equals("PUT") && headers.contains(HttpHeaderNames.CONTENT_RANGE)) {
+            throw Problem.badRequest("PUT replaces the whole value, so it takes no Content-Range");
+        }
     }
 
     void allowOnly(String... parameters) {

@@ -1,6 +1,7 @@
 package io.nxbft.server.http;
 
 import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.nxbft.api.Codec;
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Principal;
@@ -61,6 +62,7 @@ final class KvRequestRoutes {
             throw Problem.wrongMethod("POST");
         }
         exchange.allowOnly("receipt");
+        Preconditions.requireNoMatch(exchange);
         return send(principal, exchange, KvJson.transaction(exchange.body()), answer -> {
             if (answer instanceof KvAnswer.Unmet unmet) {
                 throw new Problem(412, "condition-failed", KvJson.describe(unmet));
@@ -89,6 +91,12 @@ final class KvRequestRoutes {
             default -> throw Problem.wrongMethod("PUT, DELETE");
         };
         exchange.allowOnly("receipt");
+        exchange.refusePartialPut();
+        Preconditions.requireNoMatch(exchange);
+        if (exchange.headers().containsValue(HttpHeaderNames.IF_NONE_MATCH, "*", false)) {
+            throw Problem.badRequest(
+                    "permissions are written whether or not they exist, so this route takes no If-None-Match: *");
+        }
         return send(principal, exchange, request, answer -> Responses.empty(204));
     }
 

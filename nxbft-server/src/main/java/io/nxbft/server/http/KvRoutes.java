@@ -1,7 +1,6 @@
 package io.nxbft.server.http;
 
 import io.netty.handler.codec.http.FullHttpResponse;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import io.nxbft.api.Principal;
 import io.nxbft.internal.kv.KvAnswer;
 import io.nxbft.internal.kv.KvCommand;
@@ -46,9 +45,7 @@ final class KvRoutes {
             case PUT -> exchange.allowOnly("ttl", "receipt");
             default -> exchange.allowOnly("receipt");
         }
-        if (op == KvCommand.Op.PUT && exchange.headers().contains(HttpHeaderNames.CONTENT_RANGE)) {
-            throw Problem.badRequest("PUT replaces the whole value, so it takes no Content-Range");
-        }
+        exchange.refusePartialPut();
         KeyRequest request = new KeyRequest(exchange, op, key, Preconditions.of(exchange));
         return op == KvCommand.Op.GET
                 ? submitter.read(principal, exchange, request.command(KvCommand.ALWAYS), request)

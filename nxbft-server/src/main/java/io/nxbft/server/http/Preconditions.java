@@ -37,6 +37,13 @@ final class Preconditions {
         return new Preconditions(tags(exchange, "If-Match", false), tags(exchange, "If-None-Match", true));
     }
 
+    /** For a write to what has no entity tag, where {@code If-Match} can never hold. */
+    static void requireNoMatch(Exchange exchange) {
+        if (exchange.headers().contains(HttpHeaderNames.IF_MATCH)) {
+            throw new Problem(412, "condition-failed", "only a key has an ETag, so If-Match cannot hold on this route");
+        }
+    }
+
     /** Version 0 is that of an absent key, here and below. */
     boolean matches(long version) {
         return match == null || match.match(version);

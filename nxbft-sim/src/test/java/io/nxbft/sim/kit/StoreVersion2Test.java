@@ -113,6 +113,25 @@ class StoreVersion2Test {
     }
 
     @Test
+    void aWriteThatCannotHonourAHeaderDoesNotRun() throws Exception {
+        String permissions = "/v1/kv-permissions/guarded";
+        String owners = "{\"owners\": [\"replica-0/client\"]}";
+        String transaction = "{\"then\": [{\"put\": \"guarded\", \"value\": \"aGk=\"}]}";
+
+        assertThat(List.of(
+                        curl(0, "/v1/kv-transactions", "-H", "If-Match: \"1\"", "-d", transaction),
+                        curl(0, "/v1/commands", "-H", "If-Match: *", "-d", "any"),
+                        curl(0, permissions, "-X", "PUT", "-H", "If-Match: \"1\"", "-d", owners),
+                        curl(0, permissions, "-X", "DELETE", "-H", "If-Match: \"1\""),
+                        curl(0, permissions, "-X", "PUT", "-H", "If-None-Match: *", "-d", owners),
+                        curl(0, permissions, "-X", "PUT", "-H", "Content-Range: bytes 0-31/99", "-d", owners)))
+                .map(said -> said.substring(said.length() - 3))
+                .containsExactly("412", "412", "412", "412", "400", "400");
+        assertThat(store.get("guarded")).isEmpty();
+        assertThat(store.permissions()).doesNotContainKey("guarded");
+    }
+
+    @Test
     void permissionsBindReadsWritesAndWatches() throws Exception {
         KeyValueClient owner = new KeyValueClient(federation.client(1, "owner"));
         KeyValuePermissions own = new KeyValuePermissions(Set.of(), Set.of(), Set.of("replica-1/*"));
