@@ -25,6 +25,8 @@ public final class Backfill {
     private static final long SILENT_ANSWER_MILLIS = 100;
     private static final long WHOLE_ANSWER_MILLIS = 1000;
     private static final long LAG_SLACK_MILLIS = 10;
+    // A long round trip may be a full uplink, where a second copy only takes room from the first ones.
+    private static final int ROUND_TRIPS_OF_PATIENCE = 2;
 
     private static final class Source {
         final String peer;
@@ -60,15 +62,17 @@ public final class Backfill {
     private final Peers peers;
     private final EpochRecord epoch;
     private final Dag dag;
+    private final Waiting waiting;
     private final Map<String, Source> sources = new TreeMap<>();
     private final boolean[] relayed;
     private long wakeAtMillis = Long.MAX_VALUE;
 
-    public Backfill(Self self, Peers peers, EpochRecord epoch, Dag dag) {
+    public Backfill(Self self, Peers peers, EpochRecord epoch, Dag dag, Waiting waiting) {
         this.self = self;
         this.peers = peers;
         this.epoch = epoch;
         this.dag = dag;
+        this.waiting = waiting;
         this.relayed = new boolean[dag.members()];
     }
 
@@ -92,6 +96,11 @@ public final class Backfill {
             source.ask.vertices++;
             source.ask.bytes += vertex.requestBytes();
         }
+    }
+
+    /** Notes a vertex that this member already has. If it is the author's own copy, that was only overtaken. */
+    public void arrivedAgain(String peer, Header vertex) {
+        relayed[vertex.member()] &= !peer.equals(author(vertex.member()));
     }
 
     public void onFetched(String peer) {
@@ -145,11 +154,8 @@ public final class Backfill {
     }
 
     private void consider(Source source) {
-        if (source.overdue != null && dag.holds(source.overdue)) {
-            source.overdue = null;
-            if (!dag.holds(source.claimed)) {
-                beginGrace(source);
-            }
+        if (source.overdue != null && missing(source.overdue, waiting.received()) == 0) {
+            beginGrace(source);
         }
         int[] overdue = source.overdue;
         if (source.ask == null && overdue != null && self.nowMillis() >= source.dueAtMillis) {
@@ -171,21 +177,24 @@ public final class Backfill {
         if (other.ask == null || peers.lagMillis(other.peer) > 2 * peers.lagMillis(peer) + LAG_SLACK_MILLIS) {
             return false;
         }
-        int[] then = dag.clock();
+        int[] received = waiting.received();
+        int[] then = received.clone();
         Clocks.raise(then, other.ask.wanted);
-        return 2 * missing(overdue, then) <= missing(overdue, dag.clock());
+        return 2 * missing(overdue, then) <= missing(overdue, received);
     }
 
     private void ask(Source source) {
         int[] wanted = source.claimed.clone();
-        source.ask = new Ask(wanted, missing(wanted, dag.clock()), self.nowMillis());
+        int[] received = waiting.received();
+        source.ask = new Ask(wanted, missing(wanted, received), self.nowMillis());
         self.out().mark(Mark.BACKFILL_ASKED);
-        self.out().send(source.peer, new Message.FetchVertices(epoch.number(), dag.clock(), wanted));
+        self.out().send(source.peer, new Message.FetchVertices(epoch.number(), received, wanted));
     }
 
     private void finish(Source source, Ask ask) {
         long tookMillis = self.nowMillis() - ask.sentAtMillis;
-        boolean whole = dag.holds(ask.wanted) || ask.bytes >= Message.FetchVertices.ANSWER_BYTES / 2;
+        boolean whole =
+                missing(ask.wanted, waiting.received()) == 0 || ask.bytes >= Message.FetchVertices.ANSWER_BYTES / 2;
         peers.lagged(
                 source.peer,
                 whole
@@ -199,16 +208,21 @@ public final class Backfill {
 
     private long answerDueMillis(Source source, Ask ask) {
         return ask.sentAtMillis
-                + peers.roundTripMillis(source.peer)
+                + ROUND_TRIPS_OF_PATIENCE * peers.roundTripMillis(source.peer)
                 + (ask.vertices > 0 ? WHOLE_ANSWER_MILLIS : SILENT_ANSWER_MILLIS);
     }
 
     private void beginGrace(Source source) {
+        int[] received = waiting.received();
         long grace = Long.MAX_VALUE;
-        for (int member = 0; member < dag.members(); member++) {
-            if (!dag.holds(member, source.claimed[member])) {
-                grace = Math.min(grace, graceFor(member));
+        for (int member = 0; member < received.length; member++) {
+            if (source.claimed[member] > received[member]) {
+                grace = Math.min(grace, graceFor(member, source));
             }
+        }
+        if (grace == Long.MAX_VALUE) {
+            source.overdue = null;
+            return;
         }
         source.overdue = source.claimed.clone();
         source.dueAtMillis = self.nowMillis() + grace;
@@ -216,14 +230,18 @@ public final class Backfill {
     }
 
     // The round trip includes the queues, so on a full link a vertex gets time to come through.
-    private long graceFor(int member) {
+    private long graceFor(int member, Source source) {
         String author = author(member);
         // An author that has left this epoch behind has sent all that it ever will, unless that is still on its way.
         if (!peers.isLive(author) || peers.heartbeat(author).epoch() > epoch.number()) {
             return AUTHOR_DOWN_GRACE_MILLIS;
         }
         long tripMillis = peers.quorumRoundTripMillis();
-        return relayed[member] ? Math.max(RELAYED_GRACE_MILLIS, tripMillis / 2) : Math.max(GRACE_MILLIS, tripMillis);
+        return relayed[member]
+                ? Math.max(RELAYED_GRACE_MILLIS, tripMillis / 2)
+                : Math.max(
+                        Math.max(GRACE_MILLIS, tripMillis),
+                        ROUND_TRIPS_OF_PATIENCE * peers.roundTripMillis(source.peer));
     }
 
     private String author(int member) {

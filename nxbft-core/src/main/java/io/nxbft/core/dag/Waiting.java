@@ -50,6 +50,17 @@ public final class Waiting {
         return parked == null ? null : parked.vertex.header();
     }
 
+    /** The DAG's clock, raised over the parked vertices that follow on without a gap. */
+    public int[] received() {
+        int[] received = dag.clock();
+        for (int member = 0; size > 0 && member < received.length; member++) {
+            while (byMember.get(member).containsKey(received[member] + 1)) {
+                received[member]++;
+            }
+        }
+        return received;
+    }
+
     public boolean hasRoom(String sender, SignedVertex vertex) {
         return allowance.fits(sender, vertex);
     }

@@ -52,7 +52,7 @@ public final class Epoch {
         this.dag = new Dag(record.charter());
         this.limits = ChainLimits.of(record.charter(), dag);
         this.waiting = new Waiting(dag);
-        this.backfill = new Backfill(self, peers, record, dag);
+        this.backfill = new Backfill(self, peers, record, dag, waiting);
         this.orderer = Orderer.of(record, dag, self.verifier(), self.out());
         this.coin = new EpochCoin(self.enclave(), chain, certificate, dag);
         this.work = new Work(dag.members());
@@ -188,6 +188,7 @@ public final class Epoch {
         if (known != null
                 && known.round() == header.round()
                 && known.stamp().body().equals(header.stamp().body())) {
+            backfill.arrivedAgain(peer, header);
             peers.spend(peer, duplicates.forgives(peer, header) ? 0 : Effort.toRead(vertex));
         } else if (known == null && !dag.holds(header.edges()) && !waiting.hasRoom(peer, vertex)) {
             overflow(peer, vertex);
