@@ -91,6 +91,10 @@ final class Dispatcher {
         if (flight.has(Batch.RECEIPT) && reply.outcome() == Outcome.EXECUTED) {
             receipts.verify(flight, answer.receipt());
         }
+        if (reply.outcome() == Outcome.EXECUTED) {
+            long now = steadyMillis();
+            link.noteAnswerTime(now - flight.sentAtMillis(link), now);
+        }
         flight.awaited.remove(link);
         link.answered(flight.weight());
         flight.lastOutcome = reply.outcome();
@@ -123,9 +127,10 @@ final class Dispatcher {
         }
         // A copy for another replica would only share the slow line with the one that is under way.
         boolean patient = now - flight.sentAtMillis < options.timeoutMillis() / 2;
-        return flight.awaited.stream().allMatch(link -> link.isSilent(now))
+        boolean overdue = flight.awaited.stream().allMatch(link -> link.isSilent(now))
                 || (now >= flight.retryAtMillis
                         && !(patient && flight.awaited.stream().anyMatch(link -> link.isTransferring(now))));
+        return overdue && !(patient && routing.othersAreAsSlow(flight, now));
     }
 
     private boolean isBelieved(Flight flight, Outcome refusal) {
@@ -300,6 +305,7 @@ final class Dispatcher {
             link.awaits(flight.weight(), now);
             stamper.send(flight, link);
         }
+        flight.attemptedAtMillis = now;
         flight.retryAtMillis = now + options.failoverMillis();
     }
 

@@ -60,6 +60,7 @@ final class Flight {
     long after;
 
     long sentAtMillis;
+    long attemptedAtMillis;
     long retryAtMillis;
     int refusals;
 
@@ -76,6 +77,11 @@ final class Flight {
 
     boolean has(int flag) {
         return header != null && header.has(flag);
+    }
+
+    /** When it was sent to this replica, or for an earlier attempt when it was first sent. */
+    long sentAtMillis(ReplicaLink link) {
+        return link.equals(awaited.get(awaited.size() - 1)) ? attemptedAtMillis : sentAtMillis;
     }
 
     int weight() {

@@ -31,6 +31,7 @@ final class ReplicaLink extends Connection {
     private static final long LEAST_PING_MILLIS = 100;
     private static final long TRANSFER_MILLIS = 2000;
     private static final long LATE_MILLIS = 5000;
+    private static final long ANSWER_TIME_HOLDS_MILLIS = 3000;
     private static final int MAX_CALLS = 1024;
 
     // A ping waits behind what was sent before it. A replica of the first release does not say that a frame is still
@@ -73,6 +74,8 @@ final class ReplicaLink extends Connection {
     private long transfersUntilMillis = Long.MIN_VALUE;
     private long lateUntilMillis = Long.MIN_VALUE;
     private long certificateEndsMillis;
+    private long answerMillis;
+    private long answerTimeHoldsUntilMillis = Long.MIN_VALUE;
 
     // The keyed batch that a replica of the first release has yet to answer, or 0.
     private long keyedSequence;
@@ -181,6 +184,16 @@ final class ReplicaLink extends Connection {
     void answered(int weight) {
         load -= weight;
         batches--;
+    }
+
+    void noteAnswerTime(long millis, long now) {
+        answerMillis = millis;
+        answerTimeHoldsUntilMillis = now + ANSWER_TIME_HOLDS_MILLIS;
+    }
+
+    /** How long its last result took, or 0 if there has been none lately. */
+    long answerMillis(long now) {
+        return now < answerTimeHoldsUntilMillis ? answerMillis : 0;
     }
 
     void flush() {

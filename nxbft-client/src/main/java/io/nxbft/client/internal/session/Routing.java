@@ -11,6 +11,9 @@ final class Routing {
     // A larger batch goes through another operator once the own one has this much more to answer.
     private static final int SIGNING_HANDICAP_BYTES = 2 << 20;
 
+    // Answers this slow wait for links and not for processors, and then every member's uplink should carry its part.
+    private static final long LINK_BOUND_MILLIS = 100;
+
     private final Options options;
     private final ReplicaLinks links;
     private final Stamper stamper;
@@ -47,6 +50,17 @@ final class Routing {
                 : List.of(best);
     }
 
+    /**
+     * Whether the replicas that could take a copy are all slow themselves. Then the links are full, and each copy would make
+     * more batches late.
+     */
+    boolean othersAreAsSlow(Flight flight, long now) {
+        long waitedMillis = now - flight.attemptedAtMillis;
+        List<ReplicaLink> others = links.usable(now);
+        others.removeAll(flight.awaited);
+        return !others.isEmpty() && others.stream().allMatch(link -> waitedMillis < 2 * link.answerMillis(now));
+    }
+
     // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
     private double cost(Flight flight, ReplicaLink link, long now) {
         if (link.wasLate(now) || link.falters(now)) {
@@ -55,7 +69,9 @@ final class Routing {
         if (!stamper.needsProof(flight.outgoing.kind, link)) {
             return link.load();
         }
-        return (double) link.load()
-                + (flight.weight() < SMALL_BATCH_BYTES ? Integer.MAX_VALUE : SIGNING_HANDICAP_BYTES);
+        if (flight.weight() < SMALL_BATCH_BYTES) {
+            return (double) link.load() + Integer.MAX_VALUE;
+        }
+        return link.load() + (link.answerMillis(now) > LINK_BOUND_MILLIS ? 0 : SIGNING_HANDICAP_BYTES);
     }
 }
