@@ -28,6 +28,7 @@ public final class Admission implements History.Waiters {
     private final Deque<Proposed> proposed = new ArrayDeque<>();
     private long proposedIn;
     private long heldBytes;
+    private int heldRequests;
     private long queuedBytes;
     private int queuedCommands;
 
@@ -40,6 +41,10 @@ public final class Admission implements History.Waiters {
         return heldBytes;
     }
 
+    int heldRequests() {
+        return heldRequests;
+    }
+
     int queuedCommands() {
         return queuedCommands;
     }
@@ -49,6 +54,7 @@ public final class Admission implements History.Waiters {
         if (heldBytes + weight(waiter) > limitBytes) {
             refuse(waiter, Outcome.BUSY);
         } else {
+            heldRequests++;
             heldBytes += weight(waiter);
             queuedBytes += weight(waiter);
             queuedCommands += commands(waiter);
@@ -59,7 +65,7 @@ public final class Admission implements History.Waiters {
     /** Turns away what is in no vertex, so that clients go elsewhere while this member cannot get it ordered. */
     public void refuseQueued() {
         for (Commit.Waiter waiter = queued.poll(); waiter != null; waiter = queued.poll()) {
-            heldBytes -= weight(waiter);
+            release(waiter);
             refuse(waiter, Outcome.UNAVAILABLE);
         }
         queuedBytes = 0;
@@ -89,7 +95,7 @@ public final class Admission implements History.Waiters {
             if (waiter.submission().request().batch().leastProtocol()
                     > epoch.charter().rules().protocol()) {
                 // It would make the whole vertex invalid.
-                heldBytes -= weight(waiter);
+                release(waiter);
                 refuse(waiter, Outcome.UNAVAILABLE);
             } else {
                 bytes += weight(waiter);
@@ -116,7 +122,7 @@ public final class Admission implements History.Waiters {
             return List.of();
         }
         proposed.remove();
-        oldest.waiters.forEach(waiter -> heldBytes -= weight(waiter));
+        oldest.waiters.forEach(this::release);
         return oldest.waiters;
     }
 
@@ -138,6 +144,11 @@ public final class Admission implements History.Waiters {
                 queued.addFirst(withdrawn ? waiter : new Commit.Waiter(waiter.submission(), true));
             }
         }
+    }
+
+    private void release(Commit.Waiter waiter) {
+        heldRequests--;
+        heldBytes -= weight(waiter);
     }
 
     private void refuse(Commit.Waiter waiter, Outcome outcome) {

@@ -26,10 +26,10 @@ interface Pace {
      */
     record Step(int round, int flags, boolean loaded, boolean syncs) {}
 
-    static Pace of(Self self, Peers peers, Epoch epoch, int member) {
+    static Pace of(Self self, Peers peers, Epoch epoch, int member, Admission admission) {
         return switch (epoch.record().charter().rules().ordering()) {
             case WAVES -> new WavePace(self, peers, epoch, member);
-            case PILOT -> new PilotPace(self, peers, epoch, member);
+            case PILOT -> new PilotPace(self, peers, epoch, member, admission::heldRequests);
         };
     }
 
@@ -39,6 +39,9 @@ interface Pace {
 
     /** The last step has been taken. */
     void signed(Step step);
+
+    /** Its vertex is on disk. */
+    default void synced() {}
 
     /** When {@link #next} may answer otherwise, though nothing has happened. */
     default long wakeAtMillis() {

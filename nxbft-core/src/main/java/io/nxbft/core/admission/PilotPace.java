@@ -9,6 +9,7 @@ import io.nxbft.core.message.Header;
 import io.nxbft.core.order.Progress;
 import io.nxbft.core.order.Wave;
 import java.util.Objects;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The pace under a pilot. A member signs in the highest round that it may, and never without unordered work. */
@@ -29,7 +30,7 @@ final class PilotPace implements Pace {
 
     private long wakeAtMillis = Long.MAX_VALUE;
 
-    PilotPace(Self self, Peers peers, Epoch epoch, int member) {
+    PilotPace(Self self, Peers peers, Epoch epoch, int member, IntSupplier heldRequests) {
         this.self = self;
         this.peers = peers;
         this.epoch = epoch;
@@ -37,7 +38,7 @@ final class PilotPace implements Pace {
         this.member = member;
         this.ask = new TimeAsk(self, peers, epoch, member);
         this.nothing = new int[dag.members()];
-        this.spacing = new Spacing(self, peers, dag.members());
+        this.spacing = new Spacing(self, peers, dag.members(), heldRequests);
     }
 
     @Override
@@ -62,11 +63,11 @@ final class PilotPace implements Pace {
         boolean due = urgent
                 || loaded
                 || ((owesVote() || owesTime()) && epoch.limits().allowsEmpty(member, round, dag.clock()));
-        if (due && !urgent && self.nowMillis() < spacing.nextAtMillis()) {
-            wakeAtMillis = Math.min(wakeAtMillis, spacing.nextAtMillis());
+        if (!due) {
             return null;
         }
-        if (!due) {
+        if (!urgent && self.nowMillis() < spacing.nextAtMillis()) {
+            wakeAtMillis = Math.min(wakeAtMillis, spacing.nextAtMillis());
             return null;
         }
         boolean syncs = (enters && Wave.isLastRound(round)) || overdue || isPilot() || holdsUnvotedPilotVertex();
@@ -81,6 +82,11 @@ final class PilotPace implements Pace {
         } else if (step.loaded()) {
             ask.close();
         }
+    }
+
+    @Override
+    public void synced() {
+        spacing.synced();
     }
 
     @Override

@@ -47,7 +47,7 @@ public final class Proposer {
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = epoch.record().charter().indexOf(self.name());
-        this.pace = Pace.of(self, peers, epoch, member);
+        this.pace = Pace.of(self, peers, epoch, member, admission);
         self.enclave().enter(epoch.certificate());
         self.out().mark(Mark.EPOCH_ENTERED);
     }
@@ -77,7 +77,11 @@ public final class Proposer {
             if (step == null || waitsForBatch()) {
                 return;
             }
-            sign(step, step.loaded() ? admission.take(room, epoch.record()) : List.of(), step.loaded() ? due : null);
+            if (step.loaded()) {
+                sign(step, admission.take(room, epoch.record()), due);
+            } else {
+                sign(step, List.of(), null);
+            }
         }
     }
 
@@ -140,6 +144,7 @@ public final class Proposer {
             awaitsSync = true;
             self.out().afterSync(() -> {
                 awaitsSync = false;
+                pace.synced();
                 epoch.releaseOwn(vertex);
             });
         } else {

@@ -2,8 +2,9 @@ package io.nxbft.core.admission;
 
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
+import java.util.function.IntSupplier;
 
-/** Spaces a member's vertices by a fraction of a round, so that signatures stay a small cost when members are many. */
+/** Spaces a member's vertices, so that signatures and syncs stay a small cost when members or clients are many. */
 final class Spacing {
     // Of a round. Three members sign eight times in one, and twelve or more twice.
     private static final double SHARE_PER_MEMBER = 1.0 / 24;
@@ -12,13 +13,23 @@ final class Spacing {
     // A lone request's vertex and its vote never wait for each other.
     private static final int BURST = 2;
 
+    // Where a crowd waits, a vertex costs as much as ten of its requests. Syncs slow down as the machine gets busy, so
+    // they
+    // set the scale: one sync's time for so many requests, and two at most.
+    private static final int CROWD = 32;
+    private static final double MAX_CROWD_GAP_MILLIS = 5;
+
     private final Self self;
     private final Peers peers;
+    private final IntSupplier heldRequests;
     private final double share;
+    private long signedAtMillis;
+    private double syncMillis;
     private double gapMillis;
     private double paidUntilMillis;
 
-    Spacing(Self self, Peers peers, int members) {
+    Spacing(Self self, Peers peers, int members, IntSupplier heldRequests) {
+        this.heldRequests = heldRequests;
         this.self = self;
         this.peers = peers;
         this.share = Math.min(MAX_SHARE, members * SHARE_PER_MEMBER);
@@ -28,11 +39,18 @@ final class Spacing {
         return (long) (paidUntilMillis - BURST * gapMillis);
     }
 
-    // A round takes half a round trip.
     void signed() {
-        gapMillis = Math.min(MAX_GAP_MILLIS, share * peers.quorumRoundTripMillis() / 2);
+        signedAtMillis = self.nowMillis();
+        // A round takes half a round trip.
+        double forMembers = Math.min(MAX_GAP_MILLIS, share * peers.quorumRoundTripMillis() / 2);
+        double forClients = Math.min(MAX_CROWD_GAP_MILLIS, syncMillis * Math.min(2, heldRequests.getAsInt() / CROWD));
+        gapMillis = Math.max(forMembers, forClients);
         paidUntilMillis = Math.min(
                 Math.max(paidUntilMillis, (double) self.nowMillis()) + gapMillis,
                 self.nowMillis() + (BURST + 1) * gapMillis);
+    }
+
+    void synced() {
+        syncMillis += (self.nowMillis() - signedAtMillis - syncMillis) / 8;
     }
 }
