@@ -53,9 +53,9 @@ class PlantedFaultsTest {
                 PilotAttacks.class,
                 "aPilotThatNobodyHearsVotesForItself"),
         A_VOTE_OF_THE_ROUND_BEFORE_THE_DEADLINE(
-                "core/src/main/java/io/nxbft/core/order/PilotOrderer.java",
-                "deadline(last) - 2",
-                "deadline(last) - 1",
+                "core/src/main/java/io/nxbft/core/order/Progress.java",
+                "deadline(this) - 2",
+                "deadline(this) - 1",
                 PilotAttacks.class,
                 "aVoteComesOneRoundTooLate"),
         ONE_SYNC_A_WAVE_UNDER_A_PILOT(

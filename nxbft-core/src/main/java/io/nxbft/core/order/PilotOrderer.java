@@ -54,13 +54,12 @@ final class PilotOrderer extends Orderer {
         return judge == null ? null : afterVerdict(last, judge);
     }
 
-    // Every vertex from the deadline on has vertices of the round before it, or later, from a quorum in its history.
-    // One
-    // of those is a voter's, and its chain holds the vote. So any judge will reach the candidate.
+    // Every vertex from the deadline on has a quorum's vertices of the round before it, or later, in its history.
+    // One of those is a voter's, and its chain holds the vote. So any judge will reach the candidate.
     private boolean hasQuorumOfVotes(Progress last) {
         int voters = 0;
         for (int member = 0; member < dag.members(); member++) {
-            Vertex inTime = dag.find(member, dag.newestUpTo(member, deadline(last) - 2));
+            Vertex inTime = dag.find(member, dag.newestUpTo(member, last.lastVotingRound()));
             Vertex vote = inTime == null ? null : dag.find(member, inTime.lastSynced());
             voters += vote != null && holdsCandidate(vote.reach(), last) ? 1 : 0;
         }
