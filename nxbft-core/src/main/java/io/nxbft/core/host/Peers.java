@@ -146,9 +146,11 @@ public final class Peers {
     /** Takes such peers in turn, so that no faulty one is asked for ever. */
     public @Nullable String after(String previous, Predicate<Message.Heartbeat> test) {
         List<String> live = live(test);
-        return live.stream()
-                .filter(name -> name.compareTo(previous) > 0)
-                .findFirst()
-                .orElse(live.isEmpty() ? null : live.get(0));
+        for (String name : live) {
+            if (name.compareTo(previous) > 0) {
+                return name;
+            }
+        }
+        return live.isEmpty() ? null : live.get(0);
     }
 }
