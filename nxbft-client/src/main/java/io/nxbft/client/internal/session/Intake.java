@@ -25,7 +25,7 @@ final class Intake {
     private int waiters;
     private boolean closed;
 
-    // The next batch starts at the size of the last, so neither a lone request nor a flood pays for growing.
+    // The next batch starts at the size of the last few, so neither a lone request nor a flood pays for growing.
     private int usualBytes;
     private int usualCommands;
 
@@ -108,8 +108,8 @@ final class Intake {
 
     private void noteSize(@Nullable OutgoingBatch sealed) {
         if (sealed != null) {
-            usualBytes = Math.min(BATCH_BYTES, sealed.commandBytes() + sealed.commandBytes() / 4);
-            usualCommands = sealed.futures.size();
+            usualBytes = Math.min(BATCH_BYTES, Math.max(sealed.commandBytes() * 5 / 4, usualBytes * 7 / 8));
+            usualCommands = Math.max(sealed.futures.size(), usualCommands * 7 / 8);
         }
     }
 
