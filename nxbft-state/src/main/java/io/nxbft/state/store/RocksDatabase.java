@@ -21,7 +21,8 @@ final class RocksDatabase implements Rows, AutoCloseable {
         T with(RocksDB db) throws RocksDBException, IOException;
     }
 
-    private static final String DAMAGED = "DAMAGED";
+    /** The file that says that a checksum has failed in its folder. */
+    static final String DAMAGED = "DAMAGED";
 
     private final ReadWriteLock lock = new ReentrantReadWriteLock();
     private final Path folder;
@@ -55,11 +56,6 @@ final class RocksDatabase implements Rows, AutoCloseable {
                     ? new DamagedStoreException(folder + ": " + e.getMessage(), e)
                     : explain(e);
         }
-    }
-
-    /** Whether a checksum has ever failed in this folder. */
-    static boolean isDamaged(Path folder) {
-        return Files.exists(folder.resolve(DAMAGED));
     }
 
     Options options() {

@@ -51,7 +51,8 @@ public final class RocksStore implements Store {
 
     /** Whether a read has found damage. A checkpoint may share the damaged file. */
     public boolean isDamaged() {
-        return RocksDatabase.isDamaged(live);
+        // Every start asks this, so it must not load a class that needs RocksDB's jar.
+        return Files.exists(live.resolve(RocksDatabase.DAMAGED));
     }
 
     /** Starts anew from the files in a {@link Checkpoint}'s folder, which are shared and not copied. */
