@@ -50,7 +50,9 @@ public final class KvJson {
             require(in.nextToken() == null, "text follows the transaction");
         } catch (IOException e) {
             throw new CommandFailedException("this is not JSON: "
-                    + (e instanceof JsonProcessingException bad ? bad.getOriginalMessage() : e.getMessage()));
+                    + (e instanceof JsonProcessingException bad
+                            ? withoutSource(bad.getOriginalMessage())
+                            : e.getMessage()));
         }
         return new KvRequest.Transact(conditions, steps);
     }
@@ -126,6 +128,11 @@ public final class KvJson {
         } catch (IllegalArgumentException e) {
             throw new CommandFailedException("a step's 'value' is not Base64");
         }
+    }
+
+    // Jackson names one of its own settings wherever it points to a place.
+    private static String withoutSource(String message) {
+        return message.replaceAll("\\[Source: [^;]*; (line: \\d+, column: \\d+)]", "$1");
     }
 
     private static void require(boolean holds, String rule) {
