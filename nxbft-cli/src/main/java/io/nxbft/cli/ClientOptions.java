@@ -1,5 +1,6 @@
 package io.nxbft.cli;
 
+import io.nxbft.cli.startup.Preloader;
 import io.nxbft.client.ClientModel;
 import io.nxbft.client.NxbftClient;
 import java.nio.file.Path;
@@ -18,6 +19,7 @@ final class ClientOptions {
     ClientModel model = ClientModel.NXB;
 
     NxbftClient connect() {
+        Preloader.await();
         return NxbftClient.builder(folder)
                 .model(model)
                 .timeout(Duration.ofMillis((long) (1000 * timeoutSeconds)))

@@ -2,6 +2,7 @@ package io.nxbft.cli;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.api.NxbftException;
+import io.nxbft.cli.startup.Preloader;
 import io.nxbft.client.InvalidReceiptException;
 import io.nxbft.internal.codec.MalformedException;
 import io.nxbft.internal.crypto.SigningKey;
@@ -12,6 +13,7 @@ import io.nxbft.server.health.LogQueue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.security.Security;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -54,15 +56,12 @@ public final class Main extends RootCommand {
         // A member may come back at another address, and the JDK would remember the old one for half a minute.
         Security.setProperty("networkaddress.cache.ttl", "1");
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
-        if (arguments.length > 0 && arguments[0].equals("replica")) {
-            LogQueue.install();
-            // Unpacking and testing the native signatures takes as long as all else before they are needed.
-            Thread loader = new Thread(SigningKey::isNative, "nxbft-loader");
-            loader.setDaemon(true);
-            loader.start();
-        }
+        // Looking for Groovy would open every jar.
+        System.setProperty("picocli.disable.closures", "true");
+        System.setProperty("picocli.converters.excludes", "java.sql.*");
         int status = CommandLine.ExitCode.SOFTWARE;
         try {
+            prepareFor(arguments.length > 0 ? arguments[0] : "");
             status = execute(arguments);
         } catch (Error e) {
             // Threads that were started meanwhile would keep a process alive that serves nobody.
@@ -70,6 +69,19 @@ public final class Main extends RootCommand {
         }
         LogQueue.finish();
         System.exit(status);
+    }
+
+    private static void prepareFor(String command) {
+        if (command.equals("replica")) {
+            LogQueue.install();
+            // Unpacking and testing the native signatures takes as long as all else before they are needed.
+            Thread loader = new Thread(SigningKey::isNative, "nxbft-loader");
+            loader.setDaemon(true);
+            loader.start();
+            Preloader.load();
+        } else if (List.of("kv", "status", "execute").contains(command)) {
+            Preloader.start();
+        }
     }
 
     /** Runs a command line of {@code nxbft}. Only the command that it names is set up, since all together take long. */
