@@ -1,6 +1,7 @@
 package io.nxbft.core;
 
 import io.nxbft.api.ConfigurationException;
+import io.nxbft.core.admission.PayloadPacer;
 import io.nxbft.core.admission.Proposer;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.host.Effect;
@@ -36,6 +37,7 @@ public final class Core implements Protocol {
     private final Settings settings;
     private final Router router;
     private final Health health;
+    private final PayloadPacer pacer;
 
     private @Nullable Proposer proposer;
 
@@ -60,6 +62,7 @@ public final class Core implements Protocol {
         this.hadLog = !stored.logs().isEmpty() && !components.lostLog.isLost();
         this.router = new Router(components);
         this.health = new Health(components);
+        this.pacer = new PayloadPacer(self, components.peers::quorumQueueMillis);
     }
 
     @Override
@@ -277,7 +280,7 @@ public final class Core implements Protocol {
             return;
         }
         if (proposer == null || !proposer.isFor(epoch)) {
-            proposer = new Proposer(self, components.peers, settings, components.admission, epoch);
+            proposer = new Proposer(self, components.peers, settings, components.admission, pacer, epoch);
         }
         proposer.advance(motion(epoch.record(), proposer.turn()));
     }

@@ -1,8 +1,10 @@
 package io.nxbft.core;
 
 import io.nxbft.api.Principal;
+import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Request;
 import io.nxbft.core.message.SignedVertex;
+import io.nxbft.enclave.Enclave;
 import io.nxbft.enclave.Stamp;
 import io.nxbft.internal.codec.Bytes;
 import io.nxbft.internal.codec.Decoder;
@@ -22,6 +24,7 @@ import io.nxbft.internal.federation.Member;
 import io.nxbft.internal.federation.Origin;
 import io.nxbft.internal.federation.Rules;
 import io.nxbft.internal.request.Batch;
+import java.lang.reflect.Proxy;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -34,6 +37,13 @@ public final class Fixtures {
     private static final Signature UNCHECKED = Signature.decode(new Decoder(new byte[Signature.BYTES]));
 
     private Fixtures() {}
+
+    /** For a part that needs only the time and the outbox. */
+    public static Self self() {
+        Object enclave = Proxy.newProxyInstance(
+                Enclave.class.getClassLoader(), new Class<?>[] {Enclave.class}, (proxy, method, arguments) -> null);
+        return new Self(null, (Enclave) enclave, null);
+    }
 
     public static SigningKey key(int number) {
         return new SigningKey(Digest.of(new Encoder().i32(number)).toBytes());

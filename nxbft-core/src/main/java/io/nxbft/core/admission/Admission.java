@@ -84,11 +84,11 @@ public final class Admission implements History.Waiters {
         return queuedBytes > SignedVertex.MAX_REQUEST_BYTES ? Pace.Cargo.PLENTY : Pace.Cargo.SOME;
     }
 
-    /** As many of the oldest requests as fit. The caller signs them, and then calls {@link #proposed}. */
-    List<Commit.Waiter> take(long roomBytes, EpochRecord epoch) {
+    /** As many of the oldest requests as fit, until there is enough. The caller signs them, and then calls {@link #proposed}. */
+    List<Commit.Waiter> take(long roomBytes, long enoughBytes, EpochRecord epoch) {
         List<Commit.Waiter> taken = new ArrayList<>();
         long bytes = 0;
-        while (!queued.isEmpty() && bytes + weight(queued.getFirst()) <= roomBytes) {
+        while (!queued.isEmpty() && bytes < enoughBytes && bytes + weight(queued.getFirst()) <= roomBytes) {
             Commit.Waiter waiter = queued.removeFirst();
             queuedBytes -= weight(waiter);
             queuedCommands -= commands(waiter);

@@ -26,10 +26,10 @@ interface Pace {
      */
     record Step(int round, int flags, boolean loaded, boolean syncs) {}
 
-    static Pace of(Self self, Peers peers, Epoch epoch, int member, Admission admission) {
+    static Pace of(Self self, Peers peers, Epoch epoch, int member, Admission admission, PayloadPacer pacer) {
         return switch (epoch.record().charter().rules().ordering()) {
             case WAVES -> new WavePace(self, peers, epoch, member);
-            case PILOT -> new PilotPace(self, peers, epoch, member, admission::heldRequests);
+            case PILOT -> new PilotPace(self, peers, epoch, member, admission::heldRequests, pacer);
         };
     }
 
@@ -38,7 +38,12 @@ interface Pace {
     Step next(Cargo cargo);
 
     /** The last step has been taken. */
-    void signed(Step step);
+    void signed(Step step, int requestBytes);
+
+    /** A vertex takes no further request once it has this much. */
+    default long enoughBytes() {
+        return Long.MAX_VALUE;
+    }
 
     /** Its vertex is on disk. */
     default void synced() {}

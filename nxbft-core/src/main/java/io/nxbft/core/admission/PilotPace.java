@@ -24,13 +24,15 @@ final class PilotPace implements Pace {
     private final int member;
     private final int[] nothing;
     private final Spacing spacing;
+    private final PayloadPacer pacer;
     private final TimeAsk ask;
     private int orderedVertices;
     private long overdueAtMillis = Long.MAX_VALUE;
 
     private long wakeAtMillis = Long.MAX_VALUE;
 
-    PilotPace(Self self, Peers peers, Epoch epoch, int member, IntSupplier heldRequests) {
+    PilotPace(Self self, Peers peers, Epoch epoch, int member, IntSupplier heldRequests, PayloadPacer pacer) {
+        this.pacer = pacer;
         this.self = self;
         this.peers = peers;
         this.epoch = epoch;
@@ -56,7 +58,7 @@ final class PilotPace implements Pace {
         }
         wakeAtMillis = Math.min(wakeAtMillis, ask.wakeAtMillis());
         boolean asks = cargo != Cargo.NONE && ask.isDue();
-        boolean loaded = cargo != Cargo.NONE && !asks && !ask.isAwaited();
+        boolean loaded = cargo != Cargo.NONE && !asks && !ask.isAwaited() && mayLoad();
         boolean plenty = loaded && cargo == Cargo.PLENTY;
 
         boolean urgent = asks || plenty || (overdue && enters);
@@ -75,7 +77,8 @@ final class PilotPace implements Pace {
     }
 
     @Override
-    public void signed(Step step) {
+    public void signed(Step step, int requestBytes) {
+        pacer.sent(requestBytes);
         spacing.signed();
         if ((step.flags() & Header.ASKS_FOR_TIME) != 0) {
             ask.open();
@@ -92,6 +95,17 @@ final class PilotPace implements Pace {
     @Override
     public long wakeAtMillis() {
         return wakeAtMillis;
+    }
+
+    @Override
+    public long enoughBytes() {
+        return pacer.enoughBytes();
+    }
+
+    private boolean mayLoad() {
+        boolean free = self.nowMillis() >= pacer.freeAtMillis();
+        wakeAtMillis = free ? wakeAtMillis : Math.min(wakeAtMillis, pacer.freeAtMillis());
+        return free;
     }
 
     /** Whether rounds must pass, to bring on the judge. While anchors come, the votes for them make rounds pass anyway. */

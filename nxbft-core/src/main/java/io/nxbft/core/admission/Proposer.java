@@ -40,14 +40,14 @@ public final class Proposer {
     private boolean awaitsSync;
 
     /** Enters an epoch that lists the current key. */
-    public Proposer(Self self, Peers peers, Settings settings, Admission admission, Epoch epoch) {
+    public Proposer(Self self, Peers peers, Settings settings, Admission admission, PayloadPacer pacer, Epoch epoch) {
         this.self = self;
         this.settings = settings;
         this.admission = admission;
         this.epoch = epoch;
         this.dag = epoch.dag();
         this.member = epoch.record().charter().indexOf(self.name());
-        this.pace = Pace.of(self, peers, epoch, member, admission);
+        this.pace = Pace.of(self, peers, epoch, member, admission, pacer);
         self.enclave().enter(epoch.certificate());
         self.out().mark(Mark.EPOCH_ENTERED);
     }
@@ -78,7 +78,7 @@ public final class Proposer {
                 return;
             }
             if (step.loaded()) {
-                sign(step, admission.take(room, epoch.record()), due);
+                sign(step, admission.take(room, pace.enoughBytes(), epoch.record()), due);
             } else {
                 sign(step, List.of(), null);
             }
@@ -131,9 +131,10 @@ public final class Proposer {
         Stamp stamp = asked == null ? null : asked.stamp.get();
         if (asked != null && stamp != null) {
             signing = null;
-            pace.signed(asked.step);
+            SignedVertex vertex = asked.draft.finish().apply(stamp);
+            pace.signed(asked.step, vertex.header().requestBytes());
             mark(stamp.round());
-            publish(asked.draft.finish().apply(stamp), asked.step.syncs());
+            publish(vertex, asked.step.syncs());
         }
         return signing == null;
     }

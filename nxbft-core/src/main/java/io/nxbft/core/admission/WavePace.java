@@ -50,7 +50,7 @@ final class WavePace implements Pace {
     }
 
     @Override
-    public void signed(Step step) {
+    public void signed(Step step, int requestBytes) {
         hasRefreshed = refreshes;
         lastStampAtMillis = refreshes ? self.nowMillis() + LAST_STAMP_MILLIS : 0;
         if (refreshes) {

@@ -10,6 +10,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** What this member knows of the others: who is connected, when each was last heard, and what it said of itself. */
@@ -38,6 +39,7 @@ public final class Peers {
 
     private final Map<String, Standing> standings = new HashMap<>();
     private long quorumRoundTripMillis;
+    private long quorumQueueMillis;
 
     public Peers(Self self) {
         this.self = self;
@@ -74,12 +76,22 @@ public final class Peers {
 
     void onClock(String name, ClockReading reading) {
         clock(name).read(reading, self.nowMillis());
-        long[] trips = peers.values().stream()
-                .mapToLong(peer -> peer.clock.roundTripMillis())
-                .filter(trip -> trip >= 0)
+        quorumRoundTripMillis = ofNearestQuorum(PeerClock::roundTripMillis);
+        quorumQueueMillis = ofNearestQuorum(PeerClock::queueMillis);
+    }
+
+    private long ofNearestQuorum(ToLongFunction<PeerClock> delay) {
+        long[] known = peers.values().stream()
+                .mapToLong(peer -> delay.applyAsLong(peer.clock))
+                .filter(millis -> millis >= 0)
                 .sorted()
                 .toArray();
-        quorumRoundTripMillis = trips.length == 0 ? 0 : trips[Math.min(trips.length - 1, (peers.size() - 1) / 2)];
+        return known.length == 0 ? 0 : known[Math.min(known.length - 1, (peers.size() - 1) / 2)];
+    }
+
+    /** How long messages queue on long links, even to the quorum where they queue least. */
+    public long quorumQueueMillis() {
+        return quorumQueueMillis;
     }
 
     /** To the furthest member of the nearest quorum, queues included. It is 0 while unknown, and at most a second. */

@@ -8,9 +8,7 @@ import io.nxbft.core.host.Moment;
 import io.nxbft.core.host.Peers;
 import io.nxbft.core.host.Self;
 import io.nxbft.core.message.Message;
-import io.nxbft.enclave.Enclave;
 import io.nxbft.internal.federation.EpochRecord;
-import java.lang.reflect.Proxy;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -18,11 +16,7 @@ import org.junit.jupiter.api.Test;
 /** Member 0 has two vertices of member 1 that wait for one of member 2. */
 class BackfillTest {
     private final EpochRecord epoch = Fixtures.record(3);
-    private final Self self = new Self(
-            null,
-            (Enclave) Proxy.newProxyInstance(
-                    Enclave.class.getClassLoader(), new Class<?>[] {Enclave.class}, (proxy, method, arguments) -> null),
-            null);
+    private final Self self = Fixtures.self();
     private final Peers peers = new Peers(self);
     private final Dag dag = new Dag(epoch.charter());
     private final Waiting waiting = new Waiting(dag);
