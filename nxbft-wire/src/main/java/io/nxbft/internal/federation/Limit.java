@@ -24,7 +24,7 @@ public enum Limit {
     /** How many signed batches of other operators' clients a member may have checked in a second of agreed time. */
     SIGNATURES_PER_SECOND(2, 8192, 16, 1 << 24),
     /** An epoch that has not reached this round may order eight times its bytes. */
-    EPOCH_ROUNDS(2, 64, 1, 1 << 16),
+    EPOCH_ROUNDS(2, 128, 1, 1 << 16),
     /** The most that a member may have signed beyond what a quorum has seen, and within one round. */
     UNORDERED_BYTES(2, 32 << 20, 2 << 20, 1 << 30),
     /** The most that a managed service's tables and timers may hold. A snapshot of them must fit in 64 GiB. */
