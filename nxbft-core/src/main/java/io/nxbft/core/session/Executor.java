@@ -42,9 +42,10 @@ public final class Executor {
 
     // A snapshot of managed state is read and not written, and a long log would outweigh the state on disk.
     private static final int MANAGED_STATE_PER_LOG = 4;
+    private static final int LOG_PER_MIDDLING_STATE = 8;
 
     // A restart replays what came after the last save.
-    private static final long MAX_UNSAVED_BYTES = 128 << 20;
+    private static final long MAX_UNSAVED_BYTES = 256 << 20;
     private static final long MAX_UNSAVED_IDLE_BYTES = 1 << 20;
 
     /** What the executor needs of its host. All calls come on the executor's thread, and may block it. */
@@ -322,9 +323,9 @@ public final class Executor {
         host.executing(next);
     }
 
-    // A middling state would be read over and over, so it gets up to twice the least log.
+    // A middling state would be read over and over, so it gets up to four times the least log.
     private static long managedLogBytes(long stateBytes, long leastBytes) {
-        long middling = Math.min(MANAGED_STATE_PER_LOG * stateBytes, 2 * leastBytes);
+        long middling = Math.min(LOG_PER_MIDDLING_STATE * stateBytes, 4 * leastBytes);
         return Math.max(Math.max(leastBytes, middling), stateBytes / MANAGED_STATE_PER_LOG);
     }
 

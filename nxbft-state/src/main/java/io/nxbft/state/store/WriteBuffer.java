@@ -9,7 +9,6 @@ import java.io.SequenceInputStream;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -42,7 +41,7 @@ public final class WriteBuffer implements Rows {
         }
     }
 
-    private record Change(Slot slot, byte @Nullable [] value) {}
+    private record Change(byte[] key, byte @Nullable [] value) {}
 
     private record Flush(long number, List<Slot> slots, long bytes, CompletableFuture<?> done) {}
 
@@ -286,14 +285,14 @@ public final class WriteBuffer implements Rows {
 
     private List<Change> changes() {
         List<Change> changes = new ArrayList<>(changed.size());
-        changed.forEach(slot -> changes.add(new Change(slot, slot.value)));
+        changed.forEach(slot -> changes.add(new Change(slot.key, slot.value)));
         return changes;
     }
 
     private static void write(List<Change> changes, Store.Sink sink) throws IOException {
-        changes.sort(Comparator.comparing(Change::slot));
+        changes.sort((one, other) -> Arrays.compareUnsigned(one.key, other.key));
         for (Change change : changes) {
-            sink.add(change.slot.key, change.value);
+            sink.add(change.key, change.value);
         }
     }
 
