@@ -4,6 +4,7 @@ import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.Table;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.state.store.Region;
 
 /** The keys of one table or timer, as the keys of rows. */
 final class Keys {

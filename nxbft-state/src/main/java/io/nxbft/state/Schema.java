@@ -7,6 +7,7 @@ import io.nxbft.api.ManagedService;
 import io.nxbft.api.Table;
 import io.nxbft.api.Timer;
 import io.nxbft.api.Topic;
+import io.nxbft.state.store.Region;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;

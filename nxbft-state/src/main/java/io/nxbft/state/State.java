@@ -3,6 +3,7 @@ package io.nxbft.state;
 import io.nxbft.api.Topic;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.state.store.Region;
 import io.nxbft.state.store.WriteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;

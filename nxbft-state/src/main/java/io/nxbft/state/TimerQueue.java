@@ -2,6 +2,7 @@ package io.nxbft.state;
 
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
+import io.nxbft.state.store.Region;
 import io.nxbft.state.store.Rows;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -4,6 +4,7 @@ import io.nxbft.api.Topic;
 import io.nxbft.internal.codec.Decoder;
 import io.nxbft.internal.codec.Encoder;
 import io.nxbft.internal.state.EventPage;
+import io.nxbft.state.store.Region;
 import io.nxbft.state.store.WriteBuffer;
 import java.util.Objects;
 

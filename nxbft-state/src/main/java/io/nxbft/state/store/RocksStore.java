@@ -143,16 +143,16 @@ public final class RocksStore implements Store {
 
     private void ingest(Source rows, long fileBytes) throws IOException {
         RocksDatabase open = open();
-        Path file = Files.createDirectories(scratch).resolve("next.sst");
+        Files.createDirectories(scratch);
         open.use(db -> {
             try (RocksSettings plain = new RocksSettings(true);
                     SortedFiles files = new SortedFiles(
                             db,
                             plain.options().setBottommostCompressionType(CompressionType.NO_COMPRESSION),
-                            file,
+                            scratch,
                             fileBytes)) {
                 rows.writeTo(files);
-                files.finishFile();
+                files.ingest();
             }
             return true;
         });

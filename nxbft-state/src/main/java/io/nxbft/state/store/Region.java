@@ -1,10 +1,10 @@
-package io.nxbft.state;
+package io.nxbft.state.store;
 
 import io.nxbft.internal.codec.Encoder;
 import java.nio.charset.StandardCharsets;
 
 /** What a row is, as the first byte of its key says. Their order is format. */
-enum Region {
+public enum Region {
     /** One row: the version in force, and the bytes in use. */
     SUMMARY,
     /** For each topic, its numbers and its newest events. */
@@ -17,12 +17,12 @@ enum Region {
     TIMER_TIMES,
     TABLES;
 
-    byte[] start() {
+    public byte[] start() {
         return new byte[] {(byte) ordinal()};
     }
 
     /** What the keys of one table, timer or topic start with. */
-    byte[] prefix(String name) {
+    public byte[] prefix(String name) {
         return new Encoder()
                 .raw(start())
                 .raw(name.getBytes(StandardCharsets.US_ASCII))
