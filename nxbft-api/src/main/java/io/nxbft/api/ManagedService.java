@@ -80,6 +80,15 @@ public abstract class ManagedService<C, R> implements Service {
     public void check(C command, Principal principal) {}
 
     /**
+     * Names the rows that a command will use, so that those of many commands are fetched from memory together. This affects speed
+     * alone: it is not called for every command, it must return at once, and what it throws is ignored. By default it names none.
+     *
+     * @param command a command that is about to be executed
+     * @param rows valid until this call returns
+     */
+    public void prefetch(C command, Prefetch rows) {}
+
+    /**
      * Fills the tables of a new federation, once, before its first command and under the rules of {@link #migrate}. By
      * default they start empty.
      *

@@ -4,6 +4,7 @@ import io.nxbft.api.Codec;
 import io.nxbft.api.CommandFailedException;
 import io.nxbft.api.ManagedService;
 import io.nxbft.api.Predecessor;
+import io.nxbft.api.Prefetch;
 import io.nxbft.api.Principal;
 import io.nxbft.api.Transaction;
 import io.nxbft.internal.codec.Encoder;
@@ -58,6 +59,16 @@ public final class KeyValueService extends ManagedService<ByteBuffer, byte[]> {
             request(command);
         } else {
             KvCommand.decode(command);
+        }
+    }
+
+    @Override
+    public void prefetch(ByteBuffer bytes, Prefetch rows) {
+        if (!KvRequest.begins(bytes)) {
+            KvCommand command = KvCommand.decode(bytes);
+            if (command.op() != KvCommand.Op.NO_OP) {
+                rows.row(Values.TABLE, copy(command.key()));
+            }
         }
     }
 

@@ -21,6 +21,7 @@ import io.nxbft.internal.kv.KvRequest.Restrict;
 import io.nxbft.internal.kv.KvRequest.Step;
 import io.nxbft.internal.kv.KvRequest.Transact;
 import io.nxbft.internal.kv.KvRequest.Unrestrict;
+import io.nxbft.internal.request.LooksAhead;
 import io.nxbft.internal.state.ManagedState;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -31,6 +32,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -62,6 +64,28 @@ class KeyValueServiceTest {
                 store.restore(new ByteArrayInputStream(snapshot));
             }
         }
+    }
+
+    @Test
+    void lookingAheadTakesAnyBytesAndChangesNothing() throws IOException {
+        LooksAhead ahead = (LooksAhead) store;
+        transact(ANN, put("a", 0));
+        assertThat(ahead.wantsToLookAhead()).isFalse();
+        for (int i = 0; i < 5000; i++) {
+            execute(ANN, KvCommand.add(Codec.TEXT.encode("key " + i), KvCommand.ALWAYS, 1));
+        }
+        byte[] before = bytes(store.snapshot());
+
+        assertThat(ahead.wantsToLookAhead()).isTrue();
+        ahead.lookAhead(Stream.of(
+                        KvCommand.add(Codec.TEXT.encode("key 7"), KvCommand.ALWAYS, 1),
+                        KvCommand.add(Codec.TEXT.encode("absent"), KvCommand.ALWAYS, 1),
+                        new byte[] {99, 1},
+                        new byte[0])
+                .map(ByteBuffer::wrap)
+                .toList());
+
+        assertThat(bytes(store.snapshot())).isEqualTo(before);
     }
 
     @Test

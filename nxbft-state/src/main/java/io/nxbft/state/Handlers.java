@@ -12,6 +12,7 @@ import io.nxbft.internal.state.EventQuery;
 import io.nxbft.internal.state.LocalFailures;
 import io.nxbft.internal.state.ManagedState;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -47,6 +48,10 @@ final class Handlers<C, R> {
         } finally {
             tx.end();
         }
+    }
+
+    void prefetch(List<ByteBuffer> commands) {
+        state.rows().warm(RowPrefetch.keysFor(commands, service, schema));
     }
 
     void migrate(Context context, Consumer<Transaction> migration) {

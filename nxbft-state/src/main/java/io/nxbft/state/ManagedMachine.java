@@ -39,6 +39,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     private final ManagedService<C, R> service;
     private final Map<String, Schema<C, R>> schemas = new HashMap<>();
     private final @Nullable Former<?> former;
+    private final boolean prefetches;
     private WriteBuffer rows = new WriteBuffer(
             MemoryStore::new, WriteBuffer.Sizes.forHeap(Runtime.getRuntime().maxMemory()), Runnable::run);
     private State state = new State(rows);
@@ -56,6 +57,7 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
     /** {@link ManagedService#create} calls this by name. */
     public ManagedMachine(ManagedService<C, R> service) {
         this.service = service;
+        this.prefetches = RowPrefetch.isOfferedBy(service);
         this.former = service.predecessor().map(Former::of).orElse(null);
         for (String version : service.versions()) {
             if (former == null || !former.runs(version)) {
@@ -212,12 +214,16 @@ public final class ManagedMachine<C, R> implements StateMachine, ManagedState, L
 
     @Override
     public boolean wantsToLookAhead() {
-        return !isManaged() && former != null && plain() instanceof LooksAhead;
+        return isManaged() ? prefetches && rows.outgrowsCaches() : former != null && plain() instanceof LooksAhead;
     }
 
     @Override
     public void lookAhead(List<ByteBuffer> commands) {
-        ((LooksAhead) plain()).lookAhead(commands);
+        if (!isManaged()) {
+            ((LooksAhead) plain()).lookAhead(commands);
+        } else if (handlers != null && commands.size() > 1) {
+            handlers.prefetch(commands);
+        }
     }
 
     @Override

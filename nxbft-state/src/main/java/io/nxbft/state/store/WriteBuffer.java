@@ -46,6 +46,9 @@ public final class WriteBuffer implements Rows {
     private record Flush(long number, List<Slot> slots, long bytes, CompletableFuture<?> done) {}
 
     private static final int MAX_FLUSHES = 4;
+    private static final int CACHED_ROWS = 4096;
+    private static final int CACHE_LINE_BYTES = 64;
+    private static final int WARMED_BYTES = 512;
 
     private final Supplier<Store> source;
     private final Sizes sizes;
@@ -60,6 +63,10 @@ public final class WriteBuffer implements Rows {
     private int sortedChanges;
 
     private long heldBytes;
+    // The compiler would drop reads that lead nowhere.
+    @SuppressWarnings("UnusedVariable")
+    private int warmed;
+
     private long changedBytes;
     private long flushing = 1;
     private long flushed;
@@ -87,6 +94,26 @@ public final class WriteBuffer implements Rows {
         offer(probe);
         evict();
         return probe.value;
+    }
+
+    /** Whether a row that is held here is probably not in the processor's caches. */
+    public boolean outgrowsCaches() {
+        return slots.size() > CACHED_ROWS;
+    }
+
+    /** Brings held rows into the processor's caches. Each loop's reads are independent, so their waits overlap. */
+    public void warm(List<byte[]> keys) {
+        Slot[] found = new Slot[keys.size()];
+        Arrays.setAll(found, i -> new Slot(keys.get(i)));
+        for (int i = 0; i < found.length; i++) {
+            found[i] = slots.getOrDefault(found[i], found[i]);
+        }
+        for (Slot slot : found) {
+            byte[] value = slot.value;
+            for (int at = 0; value != null && at < Math.min(value.length, WARMED_BYTES); at += CACHE_LINE_BYTES) {
+                warmed += value[at];
+            }
+        }
     }
 
     /** Sets a row to a copy of the value, or deletes it for null. Returns what it was. */
