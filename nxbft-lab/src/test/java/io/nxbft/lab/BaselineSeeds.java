@@ -93,8 +93,8 @@ public final class BaselineSeeds {
         return new Convergence(cluster, () -> Tally.command(dice));
     }
 
-    // A member can invent requests in all three protocols, since clients do not sign them. The ledger would not know
-    // these.
+    // A member can invent requests in all three protocols, since
+    // clients do not sign them. The ledger would not know these.
     private Conduct forgerOfAllButRequests(Replica replica) {
         Conduct forger = new Forger(cluster, replica);
         return new Conduct() {

@@ -68,8 +68,8 @@ public final class ClassArchive {
         }
     }
 
-    // A signed jar's classes cannot be archived, and checking its signature takes as long as the rest of a short
-    // command.
+    // A signed jar's classes cannot be archived, and checking its
+    // signature takes as long as the rest of a short command.
     private static void copyUnsigned(Path jar, Path copy) throws IOException {
         try (ZipFile from = new ZipFile(jar.toFile());
                 ZipOutputStream to = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(copy)))) {

@@ -13,9 +13,8 @@ final class Spacing {
     // A lone request's vertex and its vote never wait for each other.
     private static final int BURST = 2;
 
-    // Where a crowd waits, a vertex costs as much as ten of its requests. Syncs slow down as the machine gets busy, so
-    // they
-    // set the scale: one sync's time for so many requests, and two at most.
+    // Where a crowd waits, a vertex costs as much as ten of its requests. Syncs slow down as the
+    // machine gets busy, so they set the scale: one sync's time for so many requests, and two at most.
     private static final int CROWD = 32;
     private static final double MAX_CROWD_GAP_MILLIS = 5;
 

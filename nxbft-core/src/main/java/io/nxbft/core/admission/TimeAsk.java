@@ -29,8 +29,8 @@ final class TimeAsk {
         this.member = member;
     }
 
-    // This member and the pilot will stamp afresh anyway. If a quorum has lately answered this member, no ask could
-    // help.
+    // This member and the pilot will stamp afresh anyway. If a
+    // quorum has lately answered this member, no ask could help.
     boolean isDue() {
         if (open > 0 || !wouldBeStale(isFarBehind() ? member : epoch.progress().author())) {
             return false;

@@ -43,9 +43,8 @@ final class WavePace implements Pace {
         }
         // Never twice in a row, or a member whose clock runs ahead would never get a request out.
         refreshes = hasCargo && !hasRefreshed && AgreedTime.isStale(timeIn(round), self.wallMillis());
-        // A commit rests on a quorum of last-round vertices. Each is on its author's disk, with its whole history and
-        // the
-        // epoch's certificate, so a reply needs no further sync.
+        // A commit rests on a quorum of last-round vertices. Each is on its author's disk, with
+        // its whole history and the epoch's certificate, so a reply needs no further sync.
         return new Step(round, 0, hasCargo && !refreshes, Wave.isLastRound(round));
     }
 
@@ -63,8 +62,8 @@ final class WavePace implements Pace {
         return self.nowMillis() < lastStampAtMillis ? lastStampAtMillis : Long.MAX_VALUE;
     }
 
-    // The first quorum to follow a refresh may hold faulty members, so where their stamps do not do, the others get a
-    // moment.
+    // The first quorum to follow a refresh may hold faulty members,
+    // so where their stamps do not do, the others get a moment.
     private boolean awaitsStamps(Vertex refresh, int round) {
         return self.nowMillis() < lastStampAtMillis
                 && AgreedTime.isFarBehind(timeIn(round), self.wallMillis())

@@ -94,8 +94,8 @@ final class Approvals {
     void onStances(String peer, Stances sent) {
         if (hasRested(takenAtMillis, peer)) {
             for (Stance stance : sent.stances()) {
-                // An operator that keeps changing its mind has many peers to send through. What is passed over comes
-                // again.
+                // An operator that keeps changing its mind has many peers
+                // to send through. What is passed over comes again.
                 Long last = changedAtMillis.get(stance.member());
                 if ((last == null || self.nowMillis() - last >= PER_PEER_MILLIS) && take(stance)) {
                     changedAtMillis.put(stance.member(), self.nowMillis());

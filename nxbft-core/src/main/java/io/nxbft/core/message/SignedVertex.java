@@ -130,8 +130,8 @@ public record SignedVertex(long epoch, Header header, List<Request> requests, by
         return new SignedVertex(epoch, header, requests, frame);
     }
 
-    // A signed batch's commands are hashed for its proof, so that digest stands in for them and no byte is hashed
-    // twice.
+    // A signed batch's commands are hashed for its proof, so that
+    // digest stands in for them and no byte is hashed twice.
     private static Digest bodyDigest(byte[] frame, List<Request> requests) {
         MessageDigest body = null;
         int from = BODY_OFFSET;

@@ -7,8 +7,8 @@ import java.util.function.IntPredicate;
 /** The time that all members derive alike from the timestamps in a DAG. */
 public final class AgreedTime {
     private static final long STALE_MILLIS = 1000;
-    // Up to here a faulty member's old stamp costs little. Further back it would get requests refused for their
-    // deadlines.
+    // Up to here a faulty member's old stamp costs little. Further
+    // back it would get requests refused for their deadlines.
     private static final long HARMLESS_MILLIS = 30_000;
 
     private AgreedTime() {}

@@ -188,9 +188,8 @@ final class FairSessionTable implements Sessions {
         }
     }
 
-    // A keyed retry has a deadline of its own, and a copy of it must not find the table empty. Whoever asks for that
-    // pays
-    // for it, or a member could keep the others' results for ever at their cost.
+    // A keyed retry has a deadline of its own, and a copy of it must not find the table empty. Whoever
+    // asks for that pays for it, or a member could keep the others' results for ever at their cost.
     private Reply repeat(
             FairSession session, FairSession.Result first, Source source, long deadlineMillis, Charter charter) {
         if (deadlineMillis + SessionTable.GRACE_MILLIS > first.expiresAtMillis()) {

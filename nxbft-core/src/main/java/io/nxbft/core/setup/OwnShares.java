@@ -116,9 +116,8 @@ final class OwnShares {
         }
     }
 
-    // A member that lies here is faulty, and the correct ones are a quorum without it. It can speak only for a known
-    // charter,
-    // so its word does not pass to the next holder of its seat.
+    // A member that lies here is faulty, and the correct ones are a quorum without it. It can
+    // speak only for a known charter, so its word does not pass to the next holder of its seat.
     void onHeld(String peer, ShareHeld said) {
         if (said.revision() <= chain.lineage().newest().revision()) {
             heldByPeers.put(peer, said.revision());

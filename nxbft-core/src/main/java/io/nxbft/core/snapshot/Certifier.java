@@ -98,8 +98,8 @@ public final class Certifier {
                 .forEach(peer -> self.out().send(peer, new Message.FetchSnapshot()));
     }
 
-    // When a snapshot is due depends on the size of the last, so a member that has diverged may never take the same one
-    // again.
+    // When a snapshot is due depends on the size of the last, so a
+    // member that has diverged may never take the same one again.
     private boolean hasSkipped(long epoch) {
         Long before = uncertified.lowerKey(epoch);
         return before != null

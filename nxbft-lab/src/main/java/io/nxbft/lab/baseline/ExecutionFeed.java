@@ -53,8 +53,8 @@ public final class ExecutionFeed {
         self.out().add(new Effect.Execute(new Commit(segment, ++blocks, timeMillis, history, List.of(entry))));
         Limits limits = segment.charter().limits();
         long ripeness = Math.max(bytes / limits.epochBytes(), blocks / limits.epochVertices());
-        // What is under way is written again in the next segment, so on long links a segment lasts until that matters
-        // little.
+        // What is under way is written again in the next segment, so
+        // on long links a segment lasts until that matters little.
         if (ripeness >= LONGEST_SEGMENT_EPOCHS || (ripeness >= 1 && bytes >= REWRITTEN_ONE_IN * payloads.heldBytes())) {
             bytes = 0;
             blocks = 0;

@@ -114,8 +114,8 @@ public final class Damysus extends Baseline {
         if (vote != null) {
             entered();
             pacemaker.succeeded();
-            // This vote can decide the parent at most, so the block's own payloads have another view's time to get to
-            // the disk.
+            // This vote can decide the parent at most, so the block's
+            // own payloads have another view's time to get to the disk.
             payloads.whenDurable(tree.loggedBefore(block.view()), () -> release(vote));
         }
     }
@@ -181,8 +181,8 @@ public final class Damysus extends Baseline {
                 .filter(vote -> vote.getValue().block().view() == view() - 1)
                 .toList();
         if (current.size() >= self.quorum()) {
-            // Checkers vote only for a justified block, but a faulty one may do so for a block that it has made up
-            // itself.
+            // Checkers vote only for a justified block, but a faulty
+            // one may do so for a block that it has made up itself.
             for (BlockId block : current.stream()
                     .map(vote -> vote.getValue().block())
                     .distinct()

@@ -96,8 +96,8 @@ final class Pacemaker {
     /** Returns the next leader's first view. */
     int timedOut() {
         timeoutMillis = Math.min(MAX_TIMEOUT_MILLIS, 2 * timeoutMillis);
-        // With a fixed step, a timeout that has once grown long would outgrow the few good views between dead leaders
-        // for ever.
+        // With a fixed step, a timeout that has once grown long would
+        // outgrow the few good views between dead leaders for ever.
         stepMillis = timeoutMillis / (2 * VIEWS_PER_LEADER);
         return (view() / VIEWS_PER_LEADER + 1) * VIEWS_PER_LEADER;
     }

@@ -120,8 +120,8 @@ public final class MinBft extends Baseline {
         if (isDue(Math.max(sinceMillis, remindedAtMillis) + timeoutMillis / 2)) {
             remind();
         }
-        // A member that a faulty one has lured ahead must wait there. Certified changes reach all, so the rest will
-        // follow.
+        // A member that a faulty one has lured ahead must wait there.
+        // Certified changes reach all, so the rest will follow.
         if (startedView < view && !quorumHasChanged) {
             quorumHasChanged =
                     IntStream.of(log.views()).filter(other -> other >= view).count() >= self.quorum();

@@ -221,8 +221,8 @@ final class SlotLog {
         }
     }
 
-    // Every later view builds on the stable slot or beyond, so nothing that is said of an earlier view matters any
-    // more.
+    // Every later view builds on the stable slot or beyond, so
+    // nothing that is said of an earlier view matters any more.
     private boolean isDiscarded(int view) {
         return view < checkpoints.stable().place.view();
     }

@@ -67,8 +67,8 @@ public final class RealRig implements Rig, AutoCloseable {
         try (ClientPool pool = connect(warm, scenario, demand)) {
             trial = offer(warm, pool, scenario, demand);
         }
-        // What a failed trial has left must not count against the next, and a new client's first request waits behind
-        // it.
+        // What a failed trial has left must not count against the
+        // next, and a new client's first request waits behind it.
         connect(warm, scenario, demand).close();
         return trial;
     }

@@ -52,8 +52,8 @@ public final class Transport {
         return Failures.describe(failure);
     }
 
-    // An application that names only some of Netty's jars can end up with epoll from one line and the rest from the
-    // other.
+    // An application that names only some of Netty's jars can end
+    // up with epoll from one line and the rest from the other.
     private static boolean hasEpoll() {
         try {
             return hasClass("io.netty.channel.IoHandler") == hasClass("io.netty.channel.epoll.EpollIoHandler")

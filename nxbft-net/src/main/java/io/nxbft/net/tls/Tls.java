@@ -111,8 +111,8 @@ public final class Tls {
         }
         try {
             return builder.sslProvider(isNative() ? SslProvider.OPENSSL : SslProvider.JDK)
-                    // The store never leaves memory, and the default kind would stretch its empty password for a tenth
-                    // of a second.
+                    // The store never leaves memory, and the default kind would
+                    // stretch its empty password for a tenth of a second.
                     .keyStoreType("JKS")
                     .protocols("TLSv1.3")
                     .ciphers(CIPHERS)

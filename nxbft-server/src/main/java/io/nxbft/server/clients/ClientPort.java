@@ -75,9 +75,8 @@ public final class ClientPort {
 
     /** What to tell a client that knows this revision. */
     ClientMessage.Pong pong(Principal principal, int knownRevision, boolean oldLibrary) {
-        // An old library can read no charter of a later protocol, and cannot sign. It goes on with the members that it
-        // knows,
-        // and where principals must be proven with its own operator alone.
+        // An old library can read no charter of a later protocol, and cannot sign. It goes on with
+        // the members that it knows, and where principals must be proven with its own operator alone.
         List<Certificate> all = access.lineage().changes();
         List<Certificate> changes = all.stream()
                 .skip(Math.min(knownRevision, all.size()))

@@ -37,8 +37,8 @@ public final class Receipts {
     private final Identity identity;
     private final Supplier<Lineage> lineage;
     private final BiConsumer<String, Message.Witness> send;
-    // By a digest's text. A peer chooses these keys, and only comparable ones stay quick when their hash codes are
-    // equal.
+    // By a digest's text. A peer chooses these keys, and only
+    // comparable ones stay quick when their hash codes are equal.
     private final Map<String, LinkedHashMap<String, Signature>> signatures = new HashMap<>();
     private final Map<Digest, List<Awaited>> open = new HashMap<>();
     private int revision;
@@ -109,8 +109,8 @@ public final class Receipts {
         });
     }
 
-    // A library of the first release can read no later charter, so its receipts are signed by the members of the last
-    // that it can.
+    // A library of the first release can read no later charter, so
+    // its receipts are signed by the members of the last that it can.
     private Charter lastOfProtocol1(Charter inForce) {
         Lineage known = lineage.get();
         for (int earlier = Math.min(inForce.revision() - 1, known.changes().size());

@@ -79,8 +79,8 @@ public final class ApplicationLoader extends URLClassLoader {
         return Collections.enumeration(found);
     }
 
-    // The server's own class would link to the server's part of the family: its Jackson would not see the jar's
-    // annotations.
+    // The server's own class would link to the server's part of
+    // the family: its Jackson would not see the jar's annotations.
     private Class<?> copyFromServer(String name, String file) throws ClassNotFoundException {
         try (InputStream in = getParent().getResourceAsStream(file)) {
             if (in == null) {

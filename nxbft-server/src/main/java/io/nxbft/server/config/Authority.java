@@ -37,8 +37,8 @@ import org.bouncycastle.util.IPAddress;
 public record Authority(String operator, PrivateKey key, X509Certificate certificate) {
     private static final Duration LIFETIME = Duration.ofDays(30 * 365);
 
-    // No certificate is meant for later, so a start date could only shut out a wrong clock: the issuer's or the
-    // reader's.
+    // No certificate is meant for later, so a start date could
+    // only shut out a wrong clock: the issuer's or the reader's.
     private static final Instant VALID_FROM = Instant.EPOCH;
 
     private interface Extensions {

@@ -100,9 +100,8 @@ final class Installer {
         return new Result(position.getAsLong(), point.epoch().number());
     }
 
-    // The store does not say whether it ran a command that operators have since ordered to fail. And a replica signs
-    // such
-    // an order only while it stands before the command.
+    // The store does not say whether it ran a command that operators have since ordered
+    // to fail. And a replica signs such an order only while it stands before the command.
     private boolean canGoOnFrom(SavePoint point) {
         long held = parts.directions().holdAt();
         long epoch = install.epoch().number();

@@ -58,8 +58,8 @@ final class EventFeed {
                     }
                     feed.query = query.from(numbers.next());
                     return new StreamedResponse("text/event-stream", channel -> {
-                        // Without an id, a client that lost this stream before its first event would begin anew, and
-                        // miss some.
+                        // Without an id, a client that lost this stream before
+                        // its first event would begin anew, and miss some.
                         channel.writeAndFlush(chunk("id: " + (numbers.next() - 1) + "\n\n"));
                         feed.continueOn(channel);
                     });

@@ -70,8 +70,8 @@ public final class Quota {
         charge(principal, -amount);
     }
 
-    // An operator that calls as itself is apart from its clients, so that it can revoke those that have used up their
-    // part.
+    // An operator that calls as itself is apart from its clients,
+    // so that it can revoke those that have used up their part.
     private void charge(Principal principal, long amount) {
         total += amount;
         byPrincipal.merge(principal, amount, Quota::sum);

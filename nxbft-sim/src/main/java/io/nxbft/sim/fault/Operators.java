@@ -94,8 +94,8 @@ public final class Operators {
         cluster.replicas().stream()
                 .filter(replica -> !cluster.charter().has(replica.name()))
                 .forEach(Replica::retire);
-        // One that was away while all whom it knows left can authenticate nobody. Its operator gives it the current
-        // files.
+        // One that was away while all whom it knows left can
+        // authenticate nobody. Its operator gives it the current files.
         cluster.serving().stream()
                 .filter(replica ->
                         !replica.peers().isEmpty() && replica.peers().stream().noneMatch(cluster.charter()::has))

@@ -70,9 +70,8 @@ final class SortedFiles implements Store.Sink, AutoCloseable {
         }
     }
 
-    // The rows before and after the tables change in every flush. In one file with those, the tables' rows would
-    // overlap all
-    // earlier files, and even keys that only count upwards would be merged again and again.
+    // The rows before and after the tables change in every flush. In one file with those, the tables' rows
+    // would overlap all earlier files, and even keys that only count upwards would be merged again and again.
     private static int partOf(byte[] key) {
         return Integer.signum(Byte.toUnsignedInt(key[0]) - Region.TABLES.ordinal()) + 1;
     }

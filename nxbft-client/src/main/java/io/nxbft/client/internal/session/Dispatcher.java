@@ -134,8 +134,8 @@ final class Dispatcher {
     }
 
     private boolean isBelieved(Flight flight, Outcome refusal) {
-        // What was ordered is seen by every member, and a hostile one could still carry a signed batch to its
-        // execution.
+        // What was ordered is seen by every member, and a hostile
+        // one could still carry a signed batch to its execution.
         if (flight.wasSigned && (refusal == Outcome.TABLE_FULL || refusal == Outcome.DEADLINE_TOO_FAR)) {
             return options.model() == ClientModel.NXB
                     && links.charter().rules().principals() == Rules.PrincipalPolicy.TRUSTED;

@@ -34,9 +34,8 @@ final class ReplicaLink extends Connection {
     private static final long ANSWER_TIME_HOLDS_MILLIS = 3000;
     private static final int MAX_CALLS = 1024;
 
-    // A ping waits behind what was sent before it. A replica of the first release does not say that a frame is still
-    // coming
-    // in, so it is given the time that a line of 0.8 Mbit/s would take.
+    // A ping waits behind what was sent before it. A replica of the first release does not say that
+    // a frame is still coming in, so it is given the time that a line of 0.8 Mbit/s would take.
     private static final int LARGE_FRAME_BYTES = 256 << 10;
     private static final int BYTES_PER_MILLISECOND = 2000;
     private static final int FIRST_RELEASE_BYTES_PER_MILLISECOND = 100;

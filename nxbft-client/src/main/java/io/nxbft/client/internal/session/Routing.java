@@ -31,8 +31,8 @@ final class Routing {
                 flight.awaited.contains(link) || !link.canTake(flight) || !stamper.canUse(flight.outgoing.kind, link));
         if (options.model() == ClientModel.BFT) {
             usable.removeIf(link -> flight.results.containsKey(link.member()));
-            // The first attempt takes its deadline from the members' clocks, and fewer than a quorum could all be
-            // faulty.
+            // The first attempt takes its deadline from the members'
+            // clocks, and fewer than a quorum could all be faulty.
             return flight.deadlineMillis == 0 && usable.size() < links.charter().quorum() ? List.of() : usable;
         }
         if (usable.size() > 1) {

@@ -38,8 +38,8 @@ final class Stamper {
         if (flight.deadlineMillis == 0) {
             flight.deadlineMillis = deadline(flight.expiresAtMillis - now);
         } else if (last != null && flight.proof != null && flight.lastOutcome != Outcome.TABLE_FULL) {
-            // A higher floor is worth a second signature only if the table is full, perhaps of this session's own
-            // results.
+            // A higher floor is worth a second signature only if the
+            // table is full, perhaps of this session's own results.
             return last;
         }
         int count = flight.outgoing.futures.size();
