@@ -6,8 +6,8 @@ import java.util.function.IntSupplier;
 
 /** Spaces a member's vertices, so that signatures and syncs stay a small cost when members or clients are many. */
 final class Spacing {
-    // Of a round. Three members sign eight times in one, and twelve or more twice.
-    private static final double SHARE_PER_MEMBER = 1.0 / 24;
+    // Of a round, by the messages that it costs. Three members sign eight times in one, and six or more twice.
+private static final double SHARE_PER_PAIR = 1.0 / 72;
     private static final double MAX_SHARE = 0.5;
     private static final double MAX_GAP_MILLIS = 25;
     // A lone request's vertex and its vote never wait for each other.
@@ -31,7 +31,7 @@ final class Spacing {
         this.heldRequests = heldRequests;
         this.self = self;
         this.peers = peers;
-        this.share = Math.min(MAX_SHARE, members * SHARE_PER_MEMBER);
+        this.share = Math.min(MAX_SHARE, members * members * SHARE_PER_PAIR);
     }
 
     long nextAtMillis() {
