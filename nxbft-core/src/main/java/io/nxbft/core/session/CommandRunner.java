@@ -14,6 +14,7 @@ import io.nxbft.internal.request.Reply;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -134,15 +135,36 @@ final class CommandRunner implements Context {
 
     // It changes nothing that a result could show, so one that fails is simply not asked again.
     private void lookAhead(LooksAhead machine, List<ByteBuffer> commands) {
+        if (!supervisor.permitsLookingAhead(position + 1, position + commands.size())) {
+            return;
+        }
         supervisor.entering(Supervisor.Call.EXECUTE, position + 1, principal);
         Throwable failure = null;
         try {
-            machine.lookAhead(commands);
+            machine.lookAhead(supervised(commands));
         } catch (Throwable e) {
             looking = null;
             failure = e;
         }
         supervisor.left(failure);
+    }
+
+    // Taking a command starts a call under its position, so that operators are told the right one if it hangs.
+    private List<ByteBuffer> supervised(List<ByteBuffer> commands) {
+        return new AbstractList<>() {
+            @Override
+            public ByteBuffer get(int index) {
+                ByteBuffer command = commands.get(index);
+                supervisor.left(null);
+                supervisor.entering(Supervisor.Call.EXECUTE, position + 1 + index, principal);
+                return command;
+            }
+
+            @Override
+            public int size() {
+                return commands.size();
+            }
+        };
     }
 
     private void execute(Principal caller, ByteBuffer command) {

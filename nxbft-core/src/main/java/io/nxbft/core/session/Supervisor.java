@@ -8,7 +8,12 @@ import org.jspecify.annotations.Nullable;
 /** Hears of each call into the application, on the executor's thread. It may block that thread, or end it by throwing. */
 public interface Supervisor {
     /** Lets everything run. */
-    Supervisor NONE = new Supervisor() {};
+    Supervisor NONE = new Supervisor() {
+        @Override
+        public boolean permitsLookingAhead(long first, long last) {
+            return true;
+        }
+    };
 
     /** What the application is asked to do. */
     enum Call {
@@ -31,6 +36,11 @@ public interface Supervisor {
     /** Whether a command is to run. If not, operators have ordered it to fail. */
     default boolean permits(EpochRecord epoch, long position, Principal principal) {
         return true;
+    }
+
+    /** Whether the application may see these commands early. It must not see one that is held or ordered to fail. */
+    default boolean permitsLookingAhead(long first, long last) {
+        return false;
     }
 
     default void entering(Call call, long position, @Nullable Principal principal) {}

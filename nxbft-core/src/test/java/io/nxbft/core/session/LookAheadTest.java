@@ -16,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 
 /** Looking ahead runs the application's codec, which may hang on a command just as its execution may. */
@@ -33,6 +34,23 @@ class LookAheadTest {
         });
 
         assertThat(seen).isNotEmpty().noneMatch(call -> call.contains("poison"));
+    }
+
+    @Test
+    void eachCommandIsLookedAtUnderItsOwnPosition() {
+        run(new Supervisor() {
+            @Override
+            public boolean permitsLookingAhead(long first, long last) {
+                return first == 1 && last == 3;
+            }
+
+            @Override
+            public void entering(Supervisor.Call call, long position, @Nullable Principal principal) {
+                blamed = position;
+            }
+        });
+
+        assertThat(seen).startsWith("look a at 1", "look poison at 2", "look c at 3", "run a at 1");
     }
 
     private void run(Supervisor supervisor) {

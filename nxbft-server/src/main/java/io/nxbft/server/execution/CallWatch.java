@@ -55,8 +55,19 @@ final class CallWatch implements Supervisor {
     }
 
     @Override
+    @SuppressWarnings("ReferenceEquality")
+    public boolean permitsLookingAhead(long first, long last) {
+        long holdAt = directions.holdAt();
+        return last < orderedFrom && (holdAt < first || holdAt > last) && known == directions.orders();
+    }
+
+    @Override
     public void entering(Call next, long at, @Nullable Principal caller) {
         endIfAbandoned();
+        if (next == Call.EXECUTE) {
+            // A look ahead that hangs has started its command too, and only a rewind ends it.
+            reached.setRelease(at);
+        }
         call = next;
         position = at;
         principal = caller;
@@ -87,7 +98,7 @@ final class CallWatch implements Supervisor {
         return seenSteps % 2 == 1 && steps() == seenSteps ? activity : null;
     }
 
-    /** The position of the last command that was started or failed by order, or 0. */
+    /** The position of the last command that was started, looked at or failed by order, or 0. */
     long reached() {
         return reached.getAcquire();
     }
