@@ -48,6 +48,19 @@ class PayloadPacerTest {
         assertThat(pacer.freeAtMillis()).isEqualTo(100);
     }
 
+    @Test
+    void aQuietMemberIsNotThrottledByQueuesThatOthersCause() {
+        queueMillis = 100;
+        for (long left = 100_000; left > 0; ) {
+            moveTo(Math.max(self.nowMillis(), pacer.freeAtMillis()));
+            int bytes = (int) Math.min(left, Math.max(100, pacer.enoughBytes()));
+            pacer.sent(bytes);
+            left -= bytes;
+        }
+
+        assertThat(self.nowMillis()).isLessThan(500);
+    }
+
     /** One batch each 50 ms, for ten seconds. */
     private void sendSteadily() {
         for (int i = 0; i < 200; i++) {
