@@ -10,6 +10,8 @@ import java.util.function.LongSupplier;
 public final class PayloadPacer {
     // Above the recent average, so that the rate can grow.
     private static final double GAIN = 1.5;
+    // The queues may be the peers' own, and from a quiet member's average the rate would need many seconds to grow.
+    private static final double LEAST_BYTES_PER_MILLI = 250;
     private static final double AVERAGING_MILLIS = 1000;
     private static final long FULL_QUEUE_MILLIS = 40;
     private static final long REMEMBER_MILLIS = 5000;
@@ -37,7 +39,7 @@ public final class PayloadPacer {
 
     /** A vertex takes no further request once it has this much. */
     long enoughBytes() {
-        return isPacing() ? 1 + (long) (GAIN * bytesPerMilli * VERTEX_MILLIS) : Long.MAX_VALUE;
+        return isPacing() ? 1 + (long) (allowedBytesPerMilli() * VERTEX_MILLIS) : Long.MAX_VALUE;
     }
 
     void sent(int bytes) {
@@ -50,8 +52,12 @@ public final class PayloadPacer {
         }
         if (isPacing() && bytes > 0) {
             freeAtMillis = Math.min(
-                    Math.max(freeAtMillis, now - 1.0) + bytes / (GAIN * bytesPerMilli), (double) now + MAX_HOLD_MILLIS);
+                    Math.max(freeAtMillis, now - 1.0) + bytes / allowedBytesPerMilli(), (double) now + MAX_HOLD_MILLIS);
         }
+    }
+
+    private double allowedBytesPerMilli() {
+        return Math.max(LEAST_BYTES_PER_MILLI, GAIN * bytesPerMilli);
     }
 
     private boolean isPacing() {
