@@ -35,6 +35,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -217,6 +218,28 @@ class ProvenFederationTest {
     }
 
     @Test
+    void aSlowOperatorDrawsNoLargeBatchesFromAQuickOwnOne() throws Exception {
+        try (Middleman line = Middleman.slowUplink(federation, 1, 200);
+                NxbftClient client = NxbftClient.connect(folder)) {
+            TypedClient<String, String> typed = client.typed(Codec.TEXT, Codec.TEXT);
+            String large = "whose" + " ".repeat(40_000);
+            // So much at once spreads over all members, and the client learns how slow the second is.
+            Tools.await("a result through the slow operator", () -> Stream.generate(
+                            () -> typed.submit(large, UUID.randomUUID().toString()))
+                    .limit(80)
+                    .toList()
+                    .stream()
+                    .map(CompletableFuture::join)
+                    .toList()
+                    .contains("replica-1 true"));
+
+            assertThat(Stream.generate(() -> typed.execute(large)).limit(12).toList())
+                    .filteredOn("replica-1 true"::equals)
+                    .hasSizeLessThan(3);
+        }
+    }
+
+    @Test
     void manyClientsShareAFewThreadsAndAllComeBackAfterACrash() throws Exception {
         List<NxbftClient> clients =
                 Stream.generate(() -> NxbftClient.connect(folder)).limit(150).toList();
@@ -297,7 +320,7 @@ class ProvenFederationTest {
         @Override
         protected String apply(String command, Context context) {
             String result = super.apply(command, context);
-            return command.equals("whose") ? read(command, context) : result;
+            return command.startsWith("whose") ? read("whose", context) : result;
         }
 
         @Override
