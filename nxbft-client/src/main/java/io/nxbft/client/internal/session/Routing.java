@@ -38,12 +38,18 @@ final class Routing {
         if (usable.size() > 1) {
             usable.remove(flight.lastRefuser);
         }
+        boolean ownIsSlow = false;
+        for (ReplicaLink link : usable) {
+            ownIsSlow |= isSlow(link, now) && !stamper.needsProof(flight.outgoing.kind, link);
+        }
         ReplicaLink best = null;
         for (ReplicaLink link : usable) {
             if (link.member().equals(options.preferred())) {
                 return List.of(link);
             }
-            best = best == null || cost(flight, link, now) < cost(flight, best, now) ? link : best;
+            best = best == null || cost(flight, link, ownIsSlow, now) < cost(flight, best, ownIsSlow, now)
+                    ? link
+                    : best;
         }
         return best == null || (stamper.needsProof(flight.outgoing.kind, best) && links.expectsOwnOperator(now))
                 ? List.of()
@@ -62,7 +68,7 @@ final class Routing {
     }
 
     // The least loaded is also the one that answers soonest, so a slow or distant replica gets less.
-    private double cost(Flight flight, ReplicaLink link, long now) {
+    private double cost(Flight flight, ReplicaLink link, boolean ownIsSlow, long now) {
         if (link.wasLate(now) || link.falters(now)) {
             return Double.MAX_VALUE;
         }
@@ -72,6 +78,11 @@ final class Routing {
         if (flight.weight() < SMALL_BATCH_BYTES) {
             return (double) link.load() + Integer.MAX_VALUE;
         }
-        return link.load() + (link.answerMillis(now) > LINK_BOUND_MILLIS ? 0 : SIGNING_HANDICAP_BYTES);
+        // Another operator's slowness alone proves nothing, and must not earn it more batches.
+        return link.load() + (ownIsSlow && isSlow(link, now) ? 0 : SIGNING_HANDICAP_BYTES);
+    }
+
+    private static boolean isSlow(ReplicaLink link, long now) {
+        return link.answerMillis(now) > LINK_BOUND_MILLIS;
     }
 }
