@@ -3,6 +3,7 @@ package io.nxbft.core.dag;
 import io.nxbft.core.message.Header;
 import io.nxbft.core.message.SignedVertex;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,10 +36,13 @@ public final class Waiting {
     private final Dag dag;
     private final Allowance allowance;
     private final List<Map<Integer, Parked>> byMember = new ArrayList<>();
+    // How far each chain was last found to run without a gap. A faulty member's can be long, so it is walked once.
+    private final int[] walked;
     private int size;
 
     public Waiting(Dag dag) {
         this.dag = dag;
+        this.walked = new int[dag.members()];
         this.allowance = new Allowance(dag.members());
         for (int member = 0; member < dag.members(); member++) {
             byMember.add(new HashMap<>());
@@ -54,8 +58,14 @@ public final class Waiting {
     public int[] received() {
         int[] received = dag.clock();
         for (int member = 0; size > 0 && member < received.length; member++) {
-            while (byMember.get(member).containsKey(received[member] + 1)) {
-                received[member]++;
+            Map<Integer, Parked> chain = byMember.get(member);
+            // Only a chain's first vertex ever leaves, so that is the one place where a gap can open.
+            if (chain.containsKey(received[member] + 1)) {
+                walked[member] = Math.max(walked[member], received[member]);
+                while (chain.containsKey(walked[member] + 1)) {
+                    walked[member]++;
+                }
+                received[member] = walked[member];
             }
         }
         return received;
@@ -79,6 +89,7 @@ public final class Waiting {
             chain.values().forEach(parked -> allowance.release(parked.sender, parked.vertex));
             chain.clear();
         }
+        Arrays.fill(walked, 0);
         size = 0;
     }
 
