@@ -7,7 +7,7 @@ import java.util.function.IntSupplier;
 /** Spaces a member's vertices, so that signatures and syncs stay a small cost when members or clients are many. */
 final class Spacing {
     // Of a round, by the messages that it costs. Three members sign eight times in one, and six or more twice.
-private static final double SHARE_PER_PAIR = 1.0 / 72;
+    private static final double SHARE_PER_PAIR = 1.0 / 72;
     private static final double MAX_SHARE = 0.5;
     private static final double MAX_GAP_MILLIS = 25;
     // A lone request's vertex and its vote never wait for each other.

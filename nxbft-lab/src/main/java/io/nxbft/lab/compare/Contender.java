@@ -40,7 +40,7 @@ enum Contender {
 
     private static final Demand DEEP_BULK = MeasuringOptions.BULK.withInFlight(49_152);
 
-final String title;
+    final String title;
 
     /** What gathers requests that have arrived one by one. */
     final String batcher;
@@ -101,8 +101,8 @@ final String title;
     private List<Demand> bulk() {
         return switch (this) {
             case NXBFT, ENCLAVE -> List.of(MeasuringOptions.BULK, DEEP_BULK);
-case AERON -> List.of(MeasuringOptions.BULK, MeasuringOptions.BULK.withInFlight(4096), DEEP_BULK);
-case JRAFT -> List.of(MeasuringOptions.BULK, MeasuringOptions.BULK.withInFlight(4096));
+            case AERON -> List.of(MeasuringOptions.BULK, MeasuringOptions.BULK.withInFlight(4096), DEEP_BULK);
+            case JRAFT -> List.of(MeasuringOptions.BULK, MeasuringOptions.BULK.withInFlight(4096));
             case RATIS -> List.of(Demand.of(BYTES, 1, 256), Demand.of(BYTES, 8, 1024), Demand.of(BYTES, 16, 4096));
             case ETCD -> List.of(Demand.of(BYTES, 4, 1024), Demand.of(BYTES, 4, 4096));
             default -> List.of(MeasuringOptions.BULK);

@@ -224,14 +224,17 @@ class ProvenFederationTest {
             TypedClient<String, String> typed = client.typed(Codec.TEXT, Codec.TEXT);
             String large = "whose" + " ".repeat(40_000);
             // So much at once spreads over all members, and the client learns how slow the second is.
-            Tools.await("a result through the slow operator", () -> Stream.generate(
-                            () -> typed.submit(large, UUID.randomUUID().toString()))
-                    .limit(80)
-                    .toList()
-                    .stream()
-                    .map(CompletableFuture::join)
-                    .toList()
-                    .contains("replica-1 true"));
+            Tools.await(
+                    "a result through the slow operator",
+                    () ->
+                            Stream.generate(() -> typed.submit(
+                                            large, UUID.randomUUID().toString()))
+                                    .limit(80)
+                                    .toList()
+                                    .stream()
+                                    .map(CompletableFuture::join)
+                                    .toList()
+                                    .contains("replica-1 true"));
 
             assertThat(Stream.generate(() -> typed.execute(large)).limit(12).toList())
                     .filteredOn("replica-1 true"::equals)
