@@ -166,6 +166,9 @@ final class DistanceRows {
     }
 
     private LoadRun measure(LoadTarget target, Demand demand, double settleSeconds, double seconds) {
+        // The systems share the uplinks, and one may still be sending to a slow member when its clients have their
+        // replies.
+        network.awaitQuiet();
         return LoadRun.run(target, demand, settleSeconds, seconds, network.relay());
     }
 

@@ -2,6 +2,7 @@ package io.nxbft.lab.wan;
 
 import io.nxbft.internal.federation.Address;
 import io.nxbft.internal.federation.Member;
+import io.nxbft.lab.tools.Pause;
 import io.nxbft.lab.tools.Programs;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.server.config.OperatorFolder;
@@ -24,6 +25,8 @@ import java.util.stream.Stream;
 public final class Namespaces implements AutoCloseable {
     // More than a second of what the processors can send, so no buffer is the limit.
     private static final String TCP_BUFFER_BYTES = "4096 131072 134217728";
+
+    private static final int QUIET_PACKETS = 150;
 
     /** What the relay did since it was last asked. Lateness is how long after their time packets were delivered, on average. */
     public record Carried(long packets, long dropped, long lateMicros) {}
@@ -88,6 +91,17 @@ public final class Namespaces implements AutoCloseable {
                 .mapToLong(Long::parseLong)
                 .toArray();
         return new Carried(numbers[0], numbers[1], numbers[2]);
+    }
+
+    /** Waits, for a minute at most, until the links carry little more than heartbeats. */
+    public void awaitQuiet() {
+        carried();
+        for (int tries = 0; tries < 200; tries++) {
+            Pause.seconds(0.3);
+            if (carried().packets() < QUIET_PACKETS) {
+                return;
+            }
+        }
     }
 
     /** Its time includes the receiving side of TCP, which the kernel runs when a packet is delivered. */
