@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -43,7 +44,8 @@ class LargeStateDrill {
     private static final long MEGABYTES = Long.getLong("state.megabytes", 5000);
     private static final int MANY_KEYS = Integer.getInteger("state.keys", 10_000_000);
     private static final int SECONDS = Integer.getInteger("state.seconds", 60);
-    private static final int STEADY_RATE = Integer.getInteger("state.rate", 15_000);
+    // Below what the members can do with their rows on disk, or a wiped one would never catch up.
+    private static final int STEADY_RATE = Integer.getInteger("state.rate", 4000);
 
     private static final boolean RESTARTS = !Boolean.getBoolean("state.skipRestarts");
 
@@ -66,15 +68,20 @@ class LargeStateDrill {
             long gapMillis;
             long rebuildMillis;
             try (SteadyPuts load = new SteadyPuts(client, keys)) {
-                Set<String> snapshots = new HashSet<>(snapshots(processes));
-                int wanted = snapshots.size() + 2;
-                for (; snapshots.size() < wanted; snapshots.addAll(snapshots(processes))) {
-                    for (int replica : processes.running()) {
-                        peaks[0] = Math.max(
-                                peaks[0], diskBytes(data(processes, replica).toFile(), new HashSet<>()));
+                for (int taken = 0; taken < 2; taken++) {
+                    CompletableFuture<Integer> snapshot = CompletableFuture.supplyAsync(() -> Main.execute(
+                            "snapshot",
+                            "--timeout=600",
+                            "--dir=" + processes.federation().replica(0)));
+                    while (!snapshot.isDone()) {
+                        for (int replica : processes.running()) {
+                            peaks[0] = Math.max(
+                                    peaks[0], diskBytes(data(processes, replica).toFile(), new HashSet<>()));
+                        }
+                        load.check();
+                        Thread.sleep(500);
                     }
-                    load.check();
-                    Thread.sleep(500);
+                    assertThat(snapshot.join()).isZero();
                 }
                 gapMillis = load.longestGapMillis();
                 System.out.printf("two snapshots are taken, and replica-2 is wiped%n");
