@@ -132,7 +132,8 @@ final class DistanceRows {
     /** A round trip of 0 stands for loopback. Pausing comes first, since a killed member comes back cold. */
     void pilotLost(LabFederation nxbft, int rttMillis, int tries) {
         for (PilotDrill.Blow blow : List.of(PilotDrill.Blow.PAUSED, PilotDrill.Blow.KILLED)) {
-            PilotDrill.Gaps gaps = PilotDrill.run(nxbft, blow, tries, rttMillis);
+            PilotDrill.Gaps gaps =
+                    PilotDrill.run(nxbft, blow, tries, rttMillis, Math.max(2, method.warmupSeconds / 2.0));
             double median = gaps.millis().median();
             table.row(
                     (rttMillis == 0 ? "loopback" : rttMillis + " ms") + ", the longest gap when the pilot is "

@@ -28,7 +28,7 @@ final class PilotDrill {
 
     private PilotDrill() {}
 
-    static Gaps run(LabFederation federation, Blow blow, int tries, int rttMillis) {
+    static Gaps run(LabFederation federation, Blow blow, int tries, int rttMillis, double rewarmSeconds) {
         Processes processes = federation.processes();
         List<String> names =
                 FederationFile.read(processes.federation().federationFile()).names();
@@ -37,8 +37,8 @@ final class PilotDrill {
         try (ClientPool pool = federation.connect(DEMAND);
                 Load load = pool.load(DEMAND)) {
             for (int attempt = 0; attempt < tries; attempt++) {
-                // A member that has just come back catches up, and after a kill its compiler is busy too.
-                Pause.seconds(blow == Blow.KILLED && attempt > 0 ? 2 : 0.5);
+                // A member that has just come back catches up, and after a kill its compiler takes a processor too.
+                Pause.seconds(blow == Blow.KILLED && attempt > 0 ? rewarmSeconds : 0.5);
                 int pilot = names.indexOf(
                         processes.status(attempt % names.size()).path("pilot").asText());
                 withoutPilot += pilot < 0 ? 1 : 0;
