@@ -161,7 +161,8 @@ final class RunCommand implements Callable<Integer> {
 
     private LoadOptions.Result measureOther() throws IOException, InterruptedException {
         if (system == Kind.RATIS) {
-            try (RatisSystem ratis = new RatisSystem(load, Math.max(load.inFlight, load.clients) == 1)) {
+            boolean lone = Math.max(load.inFlight, Objects.requireNonNullElse(load.clients, 0)) == 1;
+            try (RatisSystem ratis = new RatisSystem(load, lone)) {
                 return load.measure(unordered ? ratis::connectUnordered : ratis, RatisSystem.USUAL_IN_FLIGHT);
             }
         }

@@ -62,7 +62,7 @@ public final class LoadOptions {
             paramLabel = "K",
             description =
                     "So many clients, each with its own connections and, unless --in-flight says more, one request in flight.")
-    public int clients;
+    public @Nullable Integer clients;
 
     @Option(names = "--http", description = "Use the HTTP API with keep-alive, by default from 256 clients.")
     public boolean http;
@@ -111,9 +111,12 @@ public final class LoadOptions {
             throw new ConfigurationException(
                     "--rate, --in-flight and --warmup cannot be negative, and --duration is at least 1");
         }
-        if (clients < 0 || clients > MAX_CLIENTS || (inFlight > 0 && inFlight < clients)) {
+        if (clients != null && (clients < 1 || clients > MAX_CLIENTS)) {
+            throw new ConfigurationException("--clients must be from 1 to " + MAX_CLIENTS);
+        }
+        if (clients != null && inFlight > 0 && inFlight < clients) {
             throw new ConfigurationException(
-                    "--clients must be from 1 to " + MAX_CLIENTS + ", and --in-flight no less");
+                    "each client needs a request; raise --in-flight to " + clients + ", or leave it out");
         }
         if (sweep.stream().anyMatch(requests -> requests < 1)) {
             throw new ConfigurationException("--sweep takes numbers from 1 on");
@@ -151,9 +154,9 @@ public final class LoadOptions {
 
     private Demand demand(int usualInFlight) {
         // An HTTP connection carries one request at a time.
-        int count =
-                clients > 0 ? clients : !http ? 1 : inFlight > 0 ? Math.min(inFlight, MAX_CLIENTS) : USUAL_HTTP_CLIENTS;
-        int usual = rate > 0 ? Math.max(count, 2 * usualInFlight) : clients > 0 || http ? count : usualInFlight;
+        int usualClients = !http ? 1 : inFlight > 0 ? Math.min(inFlight, MAX_CLIENTS) : USUAL_HTTP_CLIENTS;
+        int count = clients == null ? usualClients : clients;
+        int usual = rate > 0 ? Math.max(count, 2 * usualInFlight) : clients != null || http ? count : usualInFlight;
         return new Demand(payloadBytes, count, inFlight > 0 ? inFlight : usual, rate, http, through);
     }
 

@@ -1,0 +1,29 @@
+package io.nxbft.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class BenchUsageTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void aWrongNumberOfClientsIsNamed() {
+        for (int clients : new int[] {0, -1, 20_001}) {
+            assertThat(refusal("--clients", clients)).hasLineCount(1).contains("--clients must be from 1 to 20000");
+        }
+        assertThat(refusal("--clients", 8, "--in-flight", 2)).hasLineCount(1).contains("raise --in-flight to 8");
+    }
+
+    /** The client's folder is missing, so a mistake that is overlooked starts no load. */
+    private String refusal(Object... options) {
+        return Cli.fails(
+                2,
+                Stream.concat(Stream.of("bench", "--client", folder.resolve("none")), Stream.of(options))
+                        .toArray());
+    }
+}
