@@ -19,6 +19,14 @@ class BenchUsageTest {
         assertThat(refusal("--clients", 8, "--in-flight", 2)).hasLineCount(1).contains("raise --in-flight to 8");
     }
 
+    @Test
+    void aLoadThatCannotBeHeldIsRefused() {
+        assertThat(refusal("--rate", "Infinity")).hasLineCount(1).contains("--rate");
+        for (String option : new String[] {"--in-flight", "--sweep"}) {
+            assertThat(refusal(option, Integer.MAX_VALUE)).hasLineCount(1).contains(option, "-Xmx");
+        }
+    }
+
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */
     private String refusal(Object... options) {
         return Cli.fails(

@@ -19,6 +19,7 @@ public final class LoadOptions {
     private static final int SWEEP_WARMUP_SECONDS = 2;
     private static final int USUAL_HTTP_CLIENTS = 256;
     private static final int MAX_CLIENTS = 20_000;
+    private static final int LEAST_BYTES_BESIDE_PAYLOAD = 64;
 
     /**
      * A finished measurement, with each of its seconds.
@@ -120,6 +121,15 @@ public final class LoadOptions {
         }
         if (sweep.stream().anyMatch(requests -> requests < 1)) {
             throw new ConfigurationException("--sweep takes numbers from 1 on");
+        }
+        if (Double.isInfinite(rate)) {
+            throw new ConfigurationException("--rate must be finite; leave it out to send as fast as replies come");
+        }
+        long fitting = Runtime.getRuntime().maxMemory() / (payloadBytes + LEAST_BYTES_BESIDE_PAYLOAD);
+        // With a rate, --in-flight is only a ceiling.
+        if (sweep.stream().reduce(rate > 0 ? 0 : inFlight, Math::max) > fitting) {
+            throw new ConfigurationException("so many requests in flight do not fit this process's memory;"
+                    + " lower --in-flight, --sweep or --payload, or raise -Xmx in JAVA_OPTS");
         }
         if (json != null && !Files.isDirectory(json.toAbsolutePath().resolveSibling("."))) {
             throw new ConfigurationException("the folder for " + json + " does not exist; make it first");
