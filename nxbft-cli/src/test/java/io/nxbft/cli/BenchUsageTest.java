@@ -27,6 +27,14 @@ class BenchUsageTest {
         }
     }
 
+    @Test
+    void aHeapThatIsNoSizeIsRefused() {
+        for (String heap : new String[] {"512MB", "0", "-1g", "1.5g", "512"}) {
+            assertThat(refusal("--heap", heap)).hasLineCount(1).contains("--heap", "512m");
+        }
+        assertThat(refusal("--heap", "1G")).contains("is not a folder");
+    }
+
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */
     private String refusal(Object... options) {
         return Cli.fails(

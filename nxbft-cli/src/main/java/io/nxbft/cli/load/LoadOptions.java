@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -20,6 +21,8 @@ public final class LoadOptions {
     private static final int USUAL_HTTP_CLIENTS = 256;
     private static final int MAX_CLIENTS = 20_000;
     private static final int LEAST_BYTES_BESIDE_PAYLOAD = 64;
+    // Without a unit the JVM counts bytes, and needs millions.
+    private static final Pattern HEAP_SIZE = Pattern.compile("(?i)0*[1-9](\\d*[kmgt]|\\d{6,})");
 
     /**
      * A finished measurement, with each of its seconds.
@@ -130,6 +133,9 @@ public final class LoadOptions {
         if (sweep.stream().reduce(rate > 0 ? 0 : inFlight, Math::max) > fitting) {
             throw new ConfigurationException("so many requests in flight do not fit this process's memory;"
                     + " lower --in-flight, --sweep or --payload, or raise -Xmx in JAVA_OPTS");
+        }
+        if (!HEAP_SIZE.matcher(heap).matches()) {
+            throw new ConfigurationException("--heap takes a size such as 512m or 2g, not '" + heap + "'");
         }
         if (json != null && !Files.isDirectory(json.toAbsolutePath().resolveSibling("."))) {
             throw new ConfigurationException("the folder for " + json + " does not exist; make it first");
