@@ -35,6 +35,17 @@ class BenchUsageTest {
         assertThat(refusal("--heap", "1G")).contains("is not a folder");
     }
 
+    @Test
+    void aResultThatCannotBeWrittenIsRefusedBeforeTheRun() {
+        assertThat(refusal("--json", folder)).hasLineCount(1).contains("is a folder", "--json");
+        // Permissions would not stop root.
+        assertThat(refusal("--json", folder.resolve("n".repeat(300))))
+                .hasLineCount(1)
+                .contains("cannot write", "--json");
+        assertThat(refusal("--json", folder.resolve("fine.json"))).contains("is not a folder");
+        assertThat(folder).isEmptyDirectory();
+    }
+
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */
     private String refusal(Object... options) {
         return Cli.fails(

@@ -1,9 +1,7 @@
 package io.nxbft.cli.load;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.net.config.TextFiles;
 import io.nxbft.server.http.JsonWriter;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -137,8 +135,8 @@ public final class LoadOptions {
         if (!HEAP_SIZE.matcher(heap).matches()) {
             throw new ConfigurationException("--heap takes a size such as 512m or 2g, not '" + heap + "'");
         }
-        if (json != null && !Files.isDirectory(json.toAbsolutePath().resolveSibling("."))) {
-            throw new ConfigurationException("the folder for " + json + " does not exist; make it first");
+        if (json != null) {
+            ResultFile.check(json);
         }
     }
 
@@ -204,7 +202,7 @@ public final class LoadOptions {
             System.out.println("The last failure: " + result.lastFailure);
         }
         if (json != null) {
-            TextFiles.replace(
+            ResultFile.write(
                     json,
                     JsonWriter.text(JsonWriter.object(
                                     "system",
