@@ -2,7 +2,14 @@ package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.nxbft.cli.load.Demand;
+import io.nxbft.cli.load.LoadOptions;
+import io.nxbft.cli.load.Meter;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -44,6 +51,20 @@ class BenchUsageTest {
                 .contains("cannot write", "--json");
         assertThat(refusal("--json", folder.resolve("fine.json"))).contains("is not a folder");
         assertThat(folder).isEmptyDirectory();
+    }
+
+    @Test
+    void aResultGoesThroughALinkInsteadOfReplacingIt() throws IOException {
+        Path target = Files.createFile(folder.resolve("target"));
+        LoadOptions options = new LoadOptions();
+        options.json = Files.createSymbolicLink(folder.resolve("stdout"), target);
+
+        options.check();
+        options.report(
+                "nxbft", new LoadOptions.Result(new Meter().take(), List.of(), Demand.of(0, 1, 1), 0, "", Map.of()));
+
+        assertThat(options.json).isSymbolicLink();
+        assertThat(target).content().contains("throughput", "p50Ms", "p99Ms", "errors");
     }
 
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */

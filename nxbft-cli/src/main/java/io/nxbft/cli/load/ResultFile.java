@@ -6,6 +6,7 @@ import io.nxbft.net.config.TextFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.UUID;
 
 /** The file that {@code --json} names. */
@@ -20,6 +21,12 @@ final class ResultFile {
         if (!Files.isDirectory(file.toAbsolutePath().resolveSibling("."))) {
             throw new ConfigurationException("the folder for " + file + " does not exist; make it first");
         }
+        if (leadsElsewhere(file)) {
+            if (!Files.isWritable(file)) {
+                throw unwritable(file, "it is read-only, or a link to nothing");
+            }
+            return;
+        }
         try {
             Files.delete(Files.createFile(file.resolveSibling(file.getFileName() + "." + UUID.randomUUID() + ".tmp")));
         } catch (IOException e) {
@@ -28,7 +35,20 @@ final class ResultFile {
     }
 
     static void write(Path file, String text) {
-        TextFiles.replace(file, text);
+        if (!leadsElsewhere(file)) {
+            TextFiles.replace(file, text);
+            return;
+        }
+        try {
+            Files.writeString(file, text, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
+        } catch (IOException e) {
+            throw unwritable(file, Failures.reason(e));
+        }
+    }
+
+    /** A link, a pipe or a device, such as /dev/stdout, must be written to and never replaced. */
+    private static boolean leadsElsewhere(Path file) {
+        return Files.isSymbolicLink(file) || (Files.exists(file) && !Files.isRegularFile(file));
     }
 
     private static ConfigurationException unwritable(Path file, String reason) {
