@@ -67,6 +67,13 @@ class BenchUsageTest {
         assertThat(target).content().contains("throughput", "p50Ms", "p99Ms", "errors");
     }
 
+    @Test
+    void optionsThatARunningFederationIgnoresAreNamed() {
+        assertThat(refusal("--enclave-process")).contains("--enclave-process and --setting have no effect");
+        assertThat(refusal("--setting", "pacing.min_batch=1")).contains("have no effect");
+        assertThat(refusal()).doesNotContain("no effect");
+    }
+
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */
     private String refusal(Object... options) {
         return Cli.fails(

@@ -95,6 +95,11 @@ public final class NxbftBench {
                 throw new ConfigurationException(
                         "--client takes a running federation as it is; leave --ordering and --principals out");
             }
+            // Release 1.0.0 took these together, so they are not refused.
+            if (enclaveProcess || !settings.isEmpty()) {
+                System.err.println("--enclave-process and --setting have no effect with --client;"
+                        + " change each replica.toml instead");
+            }
             Path folder = client;
             return options.measure(new FederationClients(number -> folder, model, keys, null), usual);
         }
