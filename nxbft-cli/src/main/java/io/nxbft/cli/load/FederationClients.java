@@ -2,6 +2,7 @@ package io.nxbft.cli.load;
 
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.cli.Failure;
+import io.nxbft.cli.process.Processes;
 import io.nxbft.client.ClientModel;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Charter;
@@ -53,16 +54,16 @@ public final class FederationClients implements LoadTarget {
     }
 
     /** Clients that each have a certificate of their own, from the operators in turn, as separate users would. */
-    public static FederationClients of(
-            LocalFederation files, ClientModel model, int keys, @Nullable Duration failover) {
+    public static FederationClients of(Processes processes, ClientModel model, int keys, @Nullable Duration failover) {
+        LocalFederation files = processes.federation();
         Lineage lineage = FederationFile.readLineage(files.federationFile());
         return new FederationClients(
                 number -> {
                     Path folder = number == 0 ? files.client() : files.folder().resolve("client-" + number);
                     if (!Files.exists(folder)) {
-                        new OperatorFolder(
+                        processes.write(() -> new OperatorFolder(
                                         files.replica(number % lineage.newest().size()))
-                                .issueClient("client-" + number, folder, OperatorFolder.CERTIFICATE_LIFETIME, lineage);
+                                .issueClient("client-" + number, folder, OperatorFolder.CERTIFICATE_LIFETIME, lineage));
                     }
                     return folder;
                 },

@@ -105,8 +105,7 @@ public final class NxbftBench {
         }
         try (Processes processes = found(options, LocalFederation::addOperator)) {
             processes.startAll();
-            LoadOptions.Result result =
-                    options.measure(FederationClients.of(processes.federation(), model, keys, null), usual);
+            LoadOptions.Result result = options.measure(FederationClients.of(processes, model, keys, null), usual);
             processes.running().forEach(processes::awaitActive);
             return result;
         }
@@ -118,7 +117,11 @@ public final class NxbftBench {
             throw new ConfigurationException("a federation has 3 to 64 members, not " + options.replicas);
         }
         Processes processes = Processes.temporary(options.javaOptions());
-        LocalFederation files = processes.federation();
+        processes.write(() -> write(processes.federation(), options, operators));
+        return processes;
+    }
+
+    private void write(LocalFederation files, LoadOptions options, Operators operators) {
         int basePort = LocalFederation.freeBasePort(options.replicas);
         files.found(
                 IntStream.range(0, options.replicas)
@@ -135,7 +138,6 @@ public final class NxbftBench {
                 files.configure(i, "[enclave]\nprocess = true");
             }
         }
-        return processes;
     }
 
     private Rules rules() {

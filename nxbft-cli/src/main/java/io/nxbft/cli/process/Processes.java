@@ -269,4 +269,12 @@ public final class Processes implements AutoCloseable {
             LocalFederation.delete(federation.folder());
         }
     }
+
+    /** Runs work that writes to the folder. Ctrl-C waits for it, as it would otherwise leave a part of the folder behind. */
+    public synchronized void write(Runnable work) {
+        if (closed) {
+            throw new Failure("it was interrupted");
+        }
+        work.run();
+    }
 }

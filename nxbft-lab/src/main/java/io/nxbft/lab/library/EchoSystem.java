@@ -32,12 +32,12 @@ public final class EchoSystem implements RunningSystem {
     public EchoSystem(LoadOptions load) {
         // A federation is the shortest way to certificates.
         LocalFederation files = new LocalFederation(servers.folder());
-        Charter charter = files.create(
+        Charter charter = servers.write(() -> files.create(
                 Charter.MIN_MEMBERS,
                 servers.basePort(),
                 new Application("noop", "1"),
                 AttestationPolicy.SOFTWARE,
-                Limits.DEFAULT);
+                Limits.DEFAULT));
         endpoint = new SocketDriver.Endpoint(charter.members().get(0).clients(), tls(files.client(), charter, false));
         servers.startJava(EchoSystem.class, 1, load, List.of());
         servers.find("the server", server -> {

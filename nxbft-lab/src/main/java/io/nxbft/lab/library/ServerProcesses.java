@@ -10,11 +10,13 @@ import io.nxbft.server.config.LocalFederation;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Another system's servers, and their temporary folder. */
@@ -105,5 +107,13 @@ final class ServerProcesses implements AutoCloseable {
     public synchronized void close() {
         processes.forEach(process -> process.destroyForcibly().onExit().join());
         leftovers.forEach(LocalFederation::delete);
+    }
+
+    /** Runs work that writes to the folder. Ctrl-C waits for it, as it would otherwise leave a part of the folder behind. */
+    synchronized <T> T write(Supplier<T> work) {
+        if (!Files.exists(folder)) {
+            throw new Failure("it was interrupted");
+        }
+        return work.get();
     }
 }

@@ -49,7 +49,7 @@ public final class LabFederation implements RunningSystem {
         processes.setProgram(LabReplica.program(
                 subject, network == null ? subject.viewTimeoutMillis() : PATIENCE_WITH_REAL_LINKS.toMillis(), delayed));
         clients = FederationClients.of(
-                processes.federation(), bench.model, bench.keys, network == null ? null : PATIENCE_WITH_REAL_LINKS);
+                processes, bench.model, bench.keys, network == null ? null : PATIENCE_WITH_REAL_LINKS);
         try {
             processes.startAll();
         } catch (RuntimeException e) {

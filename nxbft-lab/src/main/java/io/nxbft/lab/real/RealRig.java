@@ -129,7 +129,7 @@ public final class RealRig implements Rig, AutoCloseable {
     }
 
     private static ClientPool connect(LabFederation running, Scenario scenario, Demand demand) {
-        return FederationClients.of(running.processes().federation(), scenario.model(), 0, FAILOVER)
+        return FederationClients.of(running.processes(), scenario.model(), 0, FAILOVER)
                 .connect(demand);
     }
 
