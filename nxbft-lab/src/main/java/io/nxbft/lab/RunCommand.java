@@ -133,10 +133,10 @@ final class RunCommand implements Callable<Integer> {
                 load.http && system != Kind.ETCD && !ON_OUR_SERVER.contains(system),
                 "that system has no HTTP API; leave --http out");
         refuseIf(unordered && system != Kind.RATIS, "only Ratis has an --unordered client");
+        int fewest = ON_OUR_SERVER.contains(system) ? Charter.MIN_MEMBERS : 1;
         refuseIf(
-                load.replicas < (ON_OUR_SERVER.contains(system) ? Charter.MIN_MEMBERS : 1)
-                        || load.replicas > Charter.MAX_MEMBERS,
-                "--replicas must be from 3 to 64");
+                load.replicas < fewest || load.replicas > Charter.MAX_MEMBERS,
+                "--replicas must be from " + fewest + " to " + Charter.MAX_MEMBERS);
     }
 
     private static void refuseIf(boolean wrong, String why) {

@@ -7,7 +7,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.nxbft.cli.Main;
 import io.nxbft.lab.cost.Costs;
 import io.nxbft.lab.paper.Estimate;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -90,6 +93,19 @@ class LabTest {
     @Test
     void otherLibrariesTakeNoDelay() {
         assertThat(lab("run", "--system", "aeron", "--rtt", 5)).isEqualTo(2);
+    }
+
+    @Test
+    void otherLibrariesMayHaveOneServer() {
+        PrintStream real = System.err;
+        ByteArrayOutputStream said = new ByteArrayOutputStream();
+        System.setErr(new PrintStream(said, true, StandardCharsets.UTF_8));
+        try {
+            assertThat(lab("run", "--system", "etcd", "--replicas", 0)).isEqualTo(2);
+        } finally {
+            System.setErr(real);
+        }
+        assertThat(said.toString(StandardCharsets.UTF_8)).contains("from 1 to 64");
     }
 
     private static int lab(Object... arguments) {
