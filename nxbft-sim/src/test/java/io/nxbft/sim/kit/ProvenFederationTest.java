@@ -42,9 +42,13 @@ import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 
 /** Library, HTTP and old libraries against a federation whose principals must be proven. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ProvenFederationTest {
     static TestFederation federation;
     static Path folder;
@@ -217,6 +221,8 @@ class ProvenFederationTest {
         }
     }
 
+    // Last, since its many keys stay in the session table.
+    @Order(Integer.MAX_VALUE)
     @Test
     void aSlowOperatorDrawsNoLargeBatchesFromAQuickOwnOne() throws Exception {
         try (Middleman line = Middleman.slowUplink(federation, 1, 200);
