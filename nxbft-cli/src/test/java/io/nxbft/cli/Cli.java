@@ -1,10 +1,13 @@
 package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.ByteArrayOutputStream;
+import java.io.File;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -52,5 +55,13 @@ record Cli(int status, String out, String err) {
             said = ok("change", "approve", "--dir", operator, id);
         }
         assertThat(said).contains("It has taken effect");
+    }
+
+    /** Skips the test where curl is not installed. */
+    static void assumeCurl() {
+        assumeTrue(
+                Stream.of(System.getenv("PATH").split(File.pathSeparator))
+                        .anyMatch(folder -> Files.isExecutable(Path.of(folder, "curl"))),
+                "curl is not installed");
     }
 }

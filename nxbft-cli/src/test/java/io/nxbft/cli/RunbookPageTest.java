@@ -1,19 +1,16 @@
 package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.nxbft.server.Replica;
 import io.nxbft.server.config.LocalFederation;
 import io.nxbft.sim.health.HealthInvariant;
-import java.io.File;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -36,10 +33,7 @@ class RunbookPageTest {
 
     @Test
     void foundBackUpAndRestoreAllMembersWithTheirOldKeys() throws Exception {
-        assumeTrue(
-                Stream.of(System.getenv("PATH").split(File.pathSeparator))
-                        .anyMatch(folder -> Files.isExecutable(Path.of(folder, "curl"))),
-                "curl is not installed");
+        Cli.assumeCurl();
         follow("## Found a federation", NAMES);
         for (String name : NAMES) {
             visit();

@@ -1,15 +1,12 @@
 package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.nxbft.kv.KeyValueService;
 import io.nxbft.net.config.FederationFile;
 import io.nxbft.sim.kit.TestFederation;
-import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -65,10 +62,7 @@ class StoreCommandsDrill {
 
     @Test
     void aFullStoreRefusesGrowthAndStillReadsAndDeletes() throws Exception {
-        assumeTrue(
-                Stream.of(System.getenv("PATH").split(File.pathSeparator))
-                        .anyMatch(folder -> Files.isExecutable(Path.of(folder, "curl"))),
-                "curl is not installed");
+        Cli.assumeCurl();
         Cli.ok(kv("put", "large", "x".repeat(20_000)));
         Cli.change(
                 List.of(
