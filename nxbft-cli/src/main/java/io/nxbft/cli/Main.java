@@ -5,7 +5,6 @@ import io.nxbft.api.NxbftException;
 import io.nxbft.cli.startup.Preloader;
 import io.nxbft.client.InvalidReceiptException;
 import io.nxbft.internal.codec.MalformedException;
-import io.nxbft.internal.crypto.SigningKey;
 import io.nxbft.net.config.Failures;
 import io.nxbft.server.ReplicaFailedException;
 import io.nxbft.server.backup.Audit;
@@ -74,11 +73,7 @@ public final class Main extends RootCommand {
     private static void prepareFor(String command) {
         if (command.equals("replica")) {
             LogQueue.install();
-            // Unpacking and testing the native signatures takes as long as all else before they are needed.
-            Thread loader = new Thread(SigningKey::isNative, "nxbft-loader");
-            loader.setDaemon(true);
-            loader.start();
-            Preloader.load();
+            Preloader.loadForReplica();
         } else if (List.of("kv", "status", "execute").contains(command)) {
             Preloader.start();
         }
