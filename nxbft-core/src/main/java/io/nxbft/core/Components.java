@@ -1,6 +1,7 @@
 package io.nxbft.core;
 
 import io.nxbft.core.admission.Admission;
+import io.nxbft.core.admission.PayloadPacer;
 import io.nxbft.core.epoch.Chain;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.epoch.History;
@@ -33,6 +34,7 @@ final class Components {
     final ClockWatch clocks;
     final Chain chain;
     final Admission admission;
+    final PayloadPacer pacer;
     final History history;
     final SeedKeeper seed;
     final Setup setup;
@@ -54,6 +56,7 @@ final class Components {
         clocks = new ClockWatch(self, peers);
         chain = new Chain(self, stored);
         admission = new Admission(self.out(), settings);
+        pacer = new PayloadPacer(self, peers::quorumQueueMillis);
         history = new History(self, peers, chain, admission, stored);
         seed = new SeedKeeper(self, peers, chain, stored);
         Attempts attempts = new Attempts(self, stored);

@@ -1,7 +1,6 @@
 package io.nxbft.core;
 
 import io.nxbft.api.ConfigurationException;
-import io.nxbft.core.admission.PayloadPacer;
 import io.nxbft.core.admission.Proposer;
 import io.nxbft.core.epoch.Epoch;
 import io.nxbft.core.host.Effect;
@@ -37,7 +36,6 @@ public final class Core implements Protocol {
     private final Settings settings;
     private final Router router;
     private final Health health;
-    private final PayloadPacer pacer;
 
     private @Nullable Proposer proposer;
 
@@ -62,7 +60,6 @@ public final class Core implements Protocol {
         this.hadLog = !stored.logs().isEmpty() && !components.lostLog.isLost();
         this.router = new Router(components);
         this.health = new Health(components);
-        this.pacer = new PayloadPacer(self, components.peers::quorumQueueMillis);
     }
 
     @Override
@@ -280,7 +277,7 @@ public final class Core implements Protocol {
             return;
         }
         if (proposer == null || !proposer.isFor(epoch)) {
-            proposer = new Proposer(self, components.peers, settings, components.admission, pacer, epoch);
+            proposer = new Proposer(self, components.peers, settings, components.admission, components.pacer, epoch);
         }
         proposer.advance(motion(epoch.record(), proposer.turn()));
     }
