@@ -72,7 +72,7 @@ final class CommandRunner implements Context {
         ByteBuffer frame = ByteBuffer.wrap(request.frame()).asReadOnlyBuffer();
         Decoder commands = request.commands();
         Decoder ahead = request.commands();
-        boolean looks = looking != null && looking.wantsToLookAhead();
+        boolean looks = looking != null && request.batch().count() > 1 && looking.wantsToLookAhead();
         // A batch of small reads could otherwise ask for gigabytes of results.
         while (commands.remaining() > 0 && results.size() <= Reply.FULL_BYTES) {
             if (looks && looking != null && ahead.position() == commands.position()) {
