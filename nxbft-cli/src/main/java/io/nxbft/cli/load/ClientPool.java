@@ -10,7 +10,7 @@ public record ClientPool(List<? extends Driver> drivers, Supplier<byte[]> payloa
     public Load load(Demand demand) {
         Load load = new Load(drivers, payloads);
         if (demand.rate() > 0) {
-            load.sendAt(demand.rate());
+            load.sendAt(demand.rate(), demand.inFlight());
         } else {
             load.keepInFlight(demand.inFlight());
         }

@@ -1,8 +1,10 @@
 package io.nxbft.cli.load;
 
+import io.nxbft.api.NotExecutedException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -54,8 +56,15 @@ public final class Load implements AutoCloseable {
         }
     }
 
-    /** An open loop. Latency counts from when a request was due, so a stall cannot hide by holding up the sender. */
-    public void sendAt(double rate) {
+    /**
+     * An open loop. Latency counts from when a request was due, so a stall cannot hide by holding up the sender.
+     *
+     * @param mostInFlight a request that is due while so many are unanswered counts as refused
+     */
+    public void sendAt(double rate, int mostInFlight) {
+        Semaphore room = new Semaphore(mostInFlight);
+        Throwable full = new NotExecutedException(
+                NotExecutedException.Reason.OVERLOADED, mostInFlight + " requests are in flight");
         Thread sender = new Thread(
                 () -> {
                     long startNanos = System.nanoTime();
@@ -65,12 +74,11 @@ public final class Load implements AutoCloseable {
                         for (;
                                 dueNanos - nowNanos <= 0 && !closed;
                                 dueNanos = startNanos + (long) (++sent * 1e9 / rate)) {
-                            long intendedNanos = dueNanos;
-                            drivers.get((int) (sent % drivers.size()))
-                                    .send(
-                                            payloads.get(),
-                                            (reply, failure) ->
-                                                    meter.record(intendedNanos, System.nanoTime(), failure));
+                            if (room.tryAcquire()) {
+                                sendOne(drivers.get((int) (sent % drivers.size())), dueNanos, room);
+                            } else {
+                                meter.record(dueNanos, nowNanos, full);
+                            }
                         }
                         LockSupport.parkNanos(Math.max(MIN_PAUSE_NANOS, dueNanos - System.nanoTime()));
                     }
@@ -78,6 +86,13 @@ public final class Load implements AutoCloseable {
                 "load");
         sender.setDaemon(true);
         sender.start();
+    }
+
+    private void sendOne(Driver driver, long dueNanos, Semaphore room) {
+        driver.send(payloads.get(), (reply, failure) -> {
+            room.release();
+            meter.record(dueNanos, System.nanoTime(), failure);
+        });
     }
 
     @Override
