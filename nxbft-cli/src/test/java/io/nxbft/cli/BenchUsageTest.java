@@ -74,6 +74,11 @@ class BenchUsageTest {
         assertThat(refusal()).doesNotContain("no effect");
     }
 
+    @Test
+    void aNegativeNumberOfKeysIsRefused() {
+        assertThat(refusal("--keys", -1)).contains("--keys cannot be negative");
+    }
+
     /** The client's folder is missing, so a mistake that is overlooked starts no load. */
     private String refusal(Object... options) {
         return Cli.fails(

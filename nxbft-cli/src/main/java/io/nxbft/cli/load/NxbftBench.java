@@ -89,6 +89,9 @@ public final class NxbftBench {
 
     public LoadOptions.Result run(LoadOptions options) throws InterruptedException {
         options.check();
+        if (keys < 0) {
+            throw new ConfigurationException("--keys cannot be negative; leave it out to send no-ops");
+        }
         int usual = Demand.bulk(options.payloadBytes);
         if (client != null) {
             if (!rules().equals(Rules.DEFAULT)) {
