@@ -1,10 +1,13 @@
 package io.nxbft.cli;
 
+import io.nxbft.api.ConfigurationException;
 import io.nxbft.server.backup.Audit;
 import io.nxbft.server.backup.Backup;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,6 +32,7 @@ final class BackupCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
+        requireOutsideData();
         Backup.requireRoom(out);
         OwnReplica replica = new OwnReplica(operator, PATIENCE);
         String reach = "It holds what this member's disk had, which may lack the last writes";
@@ -45,6 +49,18 @@ final class BackupCommand implements Callable<Integer> {
         new Audit(out, operator.lineage(), System.out::println).run();
         System.out.println("Wrote " + out + ". " + reach + ".");
         return 0;
+    }
+
+    // The runbook deletes that folder in the very cases that a backup is for.
+    private void requireOutsideData() throws IOException {
+        Path data = operator.folder().data();
+        Path existing = out.toAbsolutePath().normalize();
+        while (!Files.exists(existing)) {
+            existing = Objects.requireNonNull(existing.getParent());
+        }
+        if (Files.exists(data) && existing.toRealPath().startsWith(data.toRealPath())) {
+            throw new ConfigurationException(out + " is inside the replica's data folder; give --out another place");
+        }
     }
 
     private static void warn(String text) {

@@ -6,7 +6,9 @@ import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
 import io.nxbft.internal.federation.Rules;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -68,6 +70,20 @@ class BackupTest {
         try (Embedded heir = foundFrom("a", "every command through position")) {
             assertThat(heir.kv("get", "early")).isEqualTo("kept");
             assertThat(heir.kv("get", "contended")).isEqualTo(last);
+        }
+    }
+
+    @Test
+    void aBackupInsideTheDataFolderIsRefused() throws IOException {
+        try (Embedded federation = new Embedded(root.resolve("first"))) {
+            Path member = federation.files.replica(0);
+            Path data = Files.createDirectories(member.resolve("data"));
+            Path link = Files.createSymbolicLink(root.resolve("link"), data);
+            for (Path out : List.of(data.resolve("copies/today"), link.resolve("today"))) {
+                assertThat(Cli.fails(2, "backup", "--dir", member, "--out", out))
+                        .contains("is inside the replica's data folder");
+            }
+            assertThat(data).isEmptyDirectory();
         }
     }
 
