@@ -52,6 +52,8 @@ class StartupMistakesTest {
         Path north = card("north", "[::1]");
         Path south = card("south", "south.example.");
         assertThat(assemble(north, south, card("North", "10.0.0.1"))).contains("differ only in case");
+        assertThat(assemble(north, south, card("p1rth", "10.0.0.2")))
+                .contains("north and p1rth have the same session tag");
         assertThat(assemble(north, south, north)).contains("two cards have the name north");
         assertThat(assemble(north, south, card("west", "SOUTH.example.")))
                 .contains("is listed twice, for south and for west");
@@ -139,7 +141,7 @@ class StartupMistakesTest {
     }
 
     private Path card(String name, String host) {
-        Path folder = root.resolve("operator-" + name.hashCode());
+        Path folder = root.resolve("operator-" + name + "-" + name.hashCode());
         Cli.ok("operator", "init", "--dir", folder, "--name", name, "--host", host);
         return folder.resolve("member.toml");
     }

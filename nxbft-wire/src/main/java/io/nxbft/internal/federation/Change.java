@@ -71,11 +71,7 @@ public record Change(Charter next, List<Vote> approvals) implements Encodable {
         Member newcomer = newcomer(current, next);
         return newcomer == null
                 ? null
-                : next.names().stream()
-                        .filter(name -> current.has(name) && name.equalsIgnoreCase(newcomer.name()))
-                        .map(name -> "the names " + name + " and " + newcomer.name() + " differ only in case")
-                        .findFirst()
-                        .orElse(null);
+                : MemberNames.clash(next.names().stream().filter(current::has).toList(), newcomer.name());
     }
 
     private static boolean keepsSeat(Charter current, Charter next, String name) {

@@ -8,11 +8,8 @@ import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.Purpose;
 import io.nxbft.internal.crypto.VerifyingKey;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -58,12 +55,11 @@ public record Charter(
         }
         // A federation that the first release founded may have such names, and keeps them.
         if (revision == 0 && rules.protocol() > 1) {
-            Map<String, String> folded = new HashMap<>();
-            for (Member member : members) {
-                String other = folded.put(member.name().toLowerCase(Locale.ROOT), member.name());
-                if (other != null) {
-                    throw new IllegalArgumentException(
-                            "the names " + other + " and " + member.name() + " differ only in case");
+            List<String> listed = members.stream().map(Member::name).toList();
+            for (int i = 1; i < listed.size(); i++) {
+                String clash = MemberNames.clash(listed.subList(0, i), listed.get(i));
+                if (clash != null) {
+                    throw new IllegalArgumentException(clash);
                 }
             }
         }

@@ -33,12 +33,17 @@ public record SessionId(long high, long low) implements Encodable, Comparable<Se
     /** A session that only batches admitted by this member may use. */
     public SessionId boundTo(String member) {
         return new SessionId(
-                BOUND | (high & ~KIND_MASK), (low << Integer.SIZE) | Integer.toUnsignedLong(member.hashCode()));
+                BOUND | (high & ~KIND_MASK), (low << Integer.SIZE) | Integer.toUnsignedLong(tagOf(member)));
+    }
+
+    /** What stands for a member in an id. The language fixes its value, and a charter refuses two names that share it. */
+    public static int tagOf(String member) {
+        return member.hashCode();
     }
 
     public boolean isOpenTo(String admitter, boolean proven) {
         long kind = high & KIND_MASK;
-        return kind == GUARDED ? proven : kind != BOUND || (int) low == admitter.hashCode();
+        return kind == GUARDED ? proven : kind != BOUND || (int) low == tagOf(admitter);
     }
 
     public static SessionId decode(Decoder in) {
