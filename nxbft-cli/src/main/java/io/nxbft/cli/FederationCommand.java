@@ -11,9 +11,9 @@ import io.nxbft.server.config.Inheritance;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
+import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -43,8 +43,8 @@ final class FederationCommand {
                 .sorted(Comparator.comparing(Member::name))
                 .toList();
         checkFounders(members);
-        Charter charter =
-                new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules());
+        Charter charter = FederationFile.withDistinctNames(
+                new Charter(name, 0, members, options.application(), sgx.policy(), options.limits(), options.rules()));
         charter = heir.bequeath(charter, Inheritance.file(out));
         SgxOptions.requireMachines(charter);
         TextFiles.create(out, FederationFile.text(charter));
@@ -70,15 +70,11 @@ final class FederationCommand {
     }
 
     private static void checkFounders(List<Member> members) {
-        Map<String, String> names = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        Set<String> names = new HashSet<>();
         for (Member member : members) {
-            String other = names.put(member.name(), member.name());
-            if (other != null) {
+            if (!names.add(member.name())) {
                 throw new ConfigurationException(
-                        other.equals(member.name())
-                                ? "two cards have the name " + other + "; give each member's card once"
-                                : "the names " + other + " and " + member.name()
-                                        + " differ only in case, so people would mix them up; make one card anew");
+                        "two cards have the name " + member.name() + "; give each member's card once");
             }
         }
         Hosts.check(members, List.of());

@@ -71,7 +71,21 @@ public final class FederationFile {
         Limits limits = limits(root);
         Digest inheritance = root.has("inherits") ? root.value("inherits", FederationFile::digest) : Digest.ZERO;
         return root.checked(
-                "", () -> new Charter(root.text("name"), 0, members, app, policy, limits, rules, inheritance));
+                "",
+                () -> withDistinctNames(
+                        new Charter(root.text("name"), 0, members, app, policy, limits, rules, inheritance)));
+    }
+
+    /** Throws if one founder could be mistaken for another. A federation that the first release founded keeps such names. */
+    public static Charter withDistinctNames(Charter founding) {
+        List<String> names = founding.names();
+        for (int i = 1; i < names.size() && founding.rules().protocol() > 1; i++) {
+            String clash = Member.nameClash(names.subList(0, i), names.get(i));
+            if (clash != null) {
+                throw new IllegalArgumentException(clash + "; make one card anew, with another name");
+            }
+        }
+        return founding;
     }
 
     /** The charter, with the changes in the file beside it if there is one. */

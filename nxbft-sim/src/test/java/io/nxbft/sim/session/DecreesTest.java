@@ -21,6 +21,7 @@ import io.nxbft.internal.request.Batch;
 import io.nxbft.internal.request.Outcome;
 import io.nxbft.internal.request.Reply;
 import io.nxbft.internal.request.SessionId;
+import io.nxbft.net.config.FederationFile;
 import io.nxbft.sim.client.Client;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -123,8 +124,9 @@ class DecreesTest {
                 "test", 0, members, released.application(), released.policy(), released.limits(), Rules.PROTOCOL_1);
         Charter current = released.under(Rules.DEFAULT, released.limits());
 
-        assertThatThrownBy(() -> clashing.under(Rules.DEFAULT, Limits.DEFAULT))
-                .hasMessage("the names north and North differ only in case");
+        assertThat(FederationFile.withDistinctNames(clashing)).isSameAs(clashing);
+        assertThatThrownBy(() -> FederationFile.withDistinctNames(clashing.under(Rules.DEFAULT, Limits.DEFAULT)))
+                .hasMessageStartingWith("the names north and North differ only in case");
         assertThat(Change.obstacle(current, current.next(members, current.application(), current.policy())))
                 .contains("differ only in case");
         assertThat(Change.obstacle(

@@ -71,7 +71,7 @@ public record Change(Charter next, List<Vote> approvals) implements Encodable {
         Member newcomer = newcomer(current, next);
         return newcomer == null
                 ? null
-                : MemberNames.clash(next.names().stream().filter(current::has).toList(), newcomer.name());
+                : Member.nameClash(next.names().stream().filter(current::has).toList(), newcomer.name());
     }
 
     private static boolean keepsSeat(Charter current, Charter next, String name) {

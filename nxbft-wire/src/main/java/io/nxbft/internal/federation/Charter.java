@@ -53,16 +53,6 @@ public record Charter(
                 throw new IllegalArgumentException(member.name() + " has the name or the key of another member");
             }
         }
-        // A federation that the first release founded may have such names, and keeps them.
-        if (revision == 0 && rules.protocol() > 1) {
-            List<String> listed = members.stream().map(Member::name).toList();
-            for (int i = 1; i < listed.size(); i++) {
-                String clash = MemberNames.clash(listed.subList(0, i), listed.get(i));
-                if (clash != null) {
-                    throw new IllegalArgumentException(clash);
-                }
-            }
-        }
     }
 
     public Charter(

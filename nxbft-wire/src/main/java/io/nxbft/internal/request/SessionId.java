@@ -30,20 +30,15 @@ public record SessionId(long high, long low) implements Encodable, Comparable<Se
         return new SessionId(GUARDED | (high & ~KIND_MASK), low);
     }
 
-    /** A session that only batches admitted by this member may use. */
+    /** A session that only batches admitted by this member may use. No newcomer's name may have another's hash code. */
     public SessionId boundTo(String member) {
         return new SessionId(
-                BOUND | (high & ~KIND_MASK), (low << Integer.SIZE) | Integer.toUnsignedLong(tagOf(member)));
-    }
-
-    /** What stands for a member in an id. The language fixes its value, and a charter refuses two names that share it. */
-    public static int tagOf(String member) {
-        return member.hashCode();
+                BOUND | (high & ~KIND_MASK), (low << Integer.SIZE) | Integer.toUnsignedLong(member.hashCode()));
     }
 
     public boolean isOpenTo(String admitter, boolean proven) {
         long kind = high & KIND_MASK;
-        return kind == GUARDED ? proven : kind != BOUND || (int) low == tagOf(admitter);
+        return kind == GUARDED ? proven : kind != BOUND || (int) low == admitter.hashCode();
     }
 
     public static SessionId decode(Decoder in) {
