@@ -46,12 +46,21 @@ final class OperatorOptions {
 
     /** Connects with the replica's own certificate, to the members that its data knows of. */
     GovernanceClient governance() {
+        return governance(Options.DEFAULT.preferring(name()));
+    }
+
+    /** The same, for answers that must be those of this operator's own replica. */
+    GovernanceClient ownGovernance() {
+        return governance(Options.DEFAULT.onlyThrough(name()));
+    }
+
+    private GovernanceClient governance(Options options) {
         Credentials credentials = folder().credentials();
         Lineage known = lineage();
         if (known.changes().size()
                 > FederationFile.readLineage(credentials.federation()).changes().size()) {
             FederationFile.writeChanges(FederationFile.changesFile(credentials.federation()), known);
         }
-        return new GovernanceClient(new Engine(credentials, Options.DEFAULT.preferring(name())), name(), this::lineage);
+        return new GovernanceClient(new Engine(credentials, options), name(), this::lineage);
     }
 }

@@ -22,24 +22,19 @@ final class OwnReplica {
 
     /** Waits until its files hold all that any member has acknowledged before this call, and returns that position. */
     long catchUp() {
-        try (GovernanceClient governance = operator.governance()) {
+        try (GovernanceClient governance = operator.ownGovernance()) {
             JsonNode own = own(governance);
             if (!own.path("state").asText().equals("active")) {
                 throw new Failure(operator.name() + " is not active: "
                         + own.path("detail").asText());
             }
-            // Whichever member answers this has executed all that came before.
+            // This is ordered after all that was acknowledged. Another member could claim any position for it.
             governance.send(new Decree.ListOpen());
-            long position = governance.statuses().values().stream()
-                    .mapToLong(status -> status.path("executed").asLong())
-                    .max()
-                    .orElse(0);
+            long position = governance.engine().position();
             boolean tellsOfLog = own.has("logged");
             long untilNanos = System.nanoTime() + patience.toNanos();
             while (own(governance).path(tellsOfLog ? "logged" : "executed").asLong() < position) {
-                pause(
-                        untilNanos,
-                        operator.name() + " has not come to position " + position + ", which a member reports");
+                pause(untilNanos, operator.name() + " has not written its log up to position " + position);
             }
             // The first release writes its log out only with the next wave.
             for (int wave = 0; wave < 2 && !tellsOfLog; wave++) {
@@ -47,7 +42,7 @@ final class OwnReplica {
             }
             return position;
         } catch (NxbftException e) {
-            throw new Failure("the federation does not answer: " + e.getMessage());
+            throw new Failure(operator.name() + " gets no request ordered: " + e.getMessage());
         }
     }
 

@@ -1,10 +1,19 @@
 package io.nxbft.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.nxbft.api.NotExecutedException;
+import io.nxbft.client.ClientModel;
 import io.nxbft.client.KeyValueClient;
 import io.nxbft.client.NxbftClient;
+import io.nxbft.client.internal.session.Engine;
+import io.nxbft.client.internal.session.Options;
+import io.nxbft.internal.federation.Decree;
 import io.nxbft.internal.federation.Rules;
+import io.nxbft.internal.request.Batch;
+import io.nxbft.net.config.Credentials;
+import io.nxbft.server.config.OperatorFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,6 +79,26 @@ class BackupTest {
         try (Embedded heir = foundFrom("a", "every command through position")) {
             assertThat(heir.kv("get", "early")).isEqualTo("kept");
             assertThat(heir.kv("get", "contended")).isEqualTo(last);
+        }
+    }
+
+    @Test
+    void theClientThatFindsABackupsPositionHearsNoOtherMember() throws IOException {
+        try (Embedded federation = new Embedded(root.resolve("first"))) {
+            federation.startAll();
+            federation.kv("add", "n", 1);
+            Credentials credentials = new OperatorFolder(federation.files.replica(0)).credentials();
+            Options brief = new Options(ClientModel.NXB, 500, 100, 1, 1, null, false);
+            federation.stop(0);
+
+            try (Engine engine = new Engine(credentials, brief.onlyThrough("replica-0"))) {
+                assertThatThrownBy(() -> engine.execute(new Decree.ListOpen().toBytes(), Batch.GOVERNANCE))
+                        .isInstanceOf(NotExecutedException.class);
+            }
+            try (Engine engine = new Engine(credentials, Options.DEFAULT.onlyThrough("replica-1"))) {
+                engine.execute(new Decree.ListOpen().toBytes(), Batch.GOVERNANCE);
+                assertThat(engine.position()).isOne();
+            }
         }
     }
 

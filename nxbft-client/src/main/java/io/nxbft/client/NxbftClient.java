@@ -363,7 +363,8 @@ public final class NxbftClient implements AutoCloseable {
          * @throws ConfigurationException if a file is missing or wrong
          */
         public NxbftClient connect() {
-            Options options = new Options(model, timeoutMillis, failoverMillis, maxRequests, maxBytes, preferred);
+            Options options =
+                    new Options(model, timeoutMillis, failoverMillis, maxRequests, maxBytes, preferred, false);
             return new NxbftClient(new Engine(Credentials.in(folder), options));
         }
 

@@ -29,6 +29,9 @@ final class Routing {
         List<ReplicaLink> usable = links.usable(now);
         usable.removeIf(link ->
                 flight.awaited.contains(link) || !link.canTake(flight) || !stamper.canUse(flight.outgoing.kind, link));
+        if (options.exclusive()) {
+            usable.removeIf(link -> !link.member().equals(options.preferred()));
+        }
         if (options.model() == ClientModel.BFT) {
             usable.removeIf(link -> flight.results.containsKey(link.member()));
             // The first attempt takes its deadline from the members'
