@@ -28,14 +28,15 @@ final class ReceiptCommand {
         Receipt receipt = Receipt.parse(TextFiles.read(file));
         List<String> signers = founding == null ? receipt.verify(federation) : receipt.verify(federation, founding);
         System.out.println("valid, signed by " + String.join(", ", signers));
-        receipt.founding().ifPresent(label -> System.out.println("founding   " + label));
+
         System.out.println("position   " + receipt.position());
         System.out.println(
                 "principal  " + Input.printable(receipt.principal().toString().getBytes(StandardCharsets.UTF_8)));
+        System.out.println("command    " + Input.printable(receipt.command()));
+        System.out.println((receipt.failed() ? "failure    " : "result     ") + Input.printable(receipt.result()));
         receipt.session()
                 .ifPresent(session -> System.out.println(
                         "request    " + receipt.sequence().orElseThrow() + " of session " + session));
-        System.out.println("command    " + Input.printable(receipt.command()));
-        System.out.println((receipt.failed() ? "failure    " : "result     ") + Input.printable(receipt.result()));
+        receipt.founding().ifPresent(label -> System.out.println("founding   " + label));
     }
 }

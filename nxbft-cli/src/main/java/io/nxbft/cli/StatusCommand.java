@@ -19,7 +19,8 @@ import picocli.CommandLine.Option;
 
 @Command(name = "status", description = "Show every member at a glance. The status is 1 if none is active.")
 final class StatusCommand implements Callable<Integer> {
-    private static final String ROW = "%-16s %-12s %-8s %7s %12s  %-12s  %s%n";
+    // Scripts read the first five columns by their place.
+    private static final String ROW = "%-16s %-12s %7s %12s  %-12s  %-8s %s%n";
 
     @Mixin
     ClientOptions options = new ClientOptions();
@@ -53,7 +54,7 @@ final class StatusCommand implements Callable<Integer> {
     }
 
     private static void print(List<JsonNode> members) {
-        System.out.printf(ROW, "MEMBER", "STATE", "RELEASE", "EPOCH", "EXECUTED", "HISTORY", "");
+        System.out.printf(ROW, "MEMBER", "STATE", "EPOCH", "EXECUTED", "HISTORY", "RELEASE", "");
         for (JsonNode member : members) {
             List<String> waiting = new ArrayList<>();
             member.path("waitingFor").forEach(name -> waiting.add(name.asText()));
@@ -62,10 +63,10 @@ final class StatusCommand implements Callable<Integer> {
                     ROW,
                     text(member, "member"),
                     text(member, "state"),
-                    text(member, "release"),
                     text(member, "epoch"),
                     text(member, "executed"),
                     history.substring(0, Math.min(12, history.length())),
+                    text(member, "release"),
                     text(member, "detail")
                             + (waiting.isEmpty() ? "" : "; waiting for " + clean(String.join(", ", waiting))));
         }

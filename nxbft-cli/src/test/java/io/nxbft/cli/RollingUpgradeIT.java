@@ -71,8 +71,8 @@ class RollingUpgradeIT {
                                 .findValuesAsText("release")
                                 .equals(List.of(Software.RELEASE, "1.0.0", "1.0.0")));
                 assertThat(Cli.ok("status", "--client", first))
-                        .containsPattern("replica-0 +active +" + Software.RELEASE)
-                        .containsPattern("replica-2 +active +1.0.0");
+                        .containsPattern("replica-0 +active +\\d+ +\\d+ +\\w+ +" + Software.RELEASE)
+                        .containsPattern("replica-2 +active +\\d+ +\\d+ +\\w+ +1.0.0");
                 processes.await(
                         "the old library to show",
                         () -> Cli.ok("status", "--client", first).contains("release 1.0.0: replica-0/client"));
