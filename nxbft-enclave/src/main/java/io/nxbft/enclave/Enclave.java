@@ -58,7 +58,7 @@ public interface Enclave {
     /** Starts counting anew in a later epoch whose record lists the current key. */
     void enter(Certificate epoch);
 
-    /** Gives a vertex the next counter, but only for a round above the last one signed. */
+    /** Gives a vertex the next counter, but never for a round below the last one signed, nor under waves for that one. */
     Stamp sign(int round, Digest body);
 
     /** Tosses a wave's coin, given a quorum of its last-round vertices. The epoch need not be entered. */
