@@ -5,6 +5,7 @@ import io.nxbft.internal.crypto.Digest;
 import io.nxbft.internal.crypto.NativeCrypto;
 import io.nxbft.internal.federation.Member;
 import io.nxbft.net.config.Pem;
+import java.lang.ref.WeakReference;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.Provider;
@@ -15,6 +16,7 @@ import java.security.interfaces.ECPublicKey;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLEngine;
@@ -46,6 +48,18 @@ public final class MemberTrust extends X509ExtendedTrustManager {
     /** For a client, whose own clock may be anything. It judges a certificate's end by the replicas' clocks afterwards. */
     public MemberTrust ignoringDates() {
         return new MemberTrust(members, roles, false);
+    }
+
+    /** The same for as long as this one is in use. Native code holds its trust manager, and would so keep the owner for ever. */
+    MemberTrust weakly() {
+        WeakReference<MemberTrust> original = new WeakReference<>(this);
+        return new MemberTrust(
+                () -> {
+                    MemberTrust trust = original.get();
+                    return trust == null ? List.<Member>of() : trust.members.get();
+                },
+                roles,
+                checksDates);
     }
 
     public CertificateSubject identify(X509Certificate certificate) throws CertificateException {

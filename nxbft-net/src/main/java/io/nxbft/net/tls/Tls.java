@@ -8,6 +8,7 @@ import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
+import io.netty.util.AttributeKey;
 import io.nxbft.api.ConfigurationException;
 import io.nxbft.net.config.Failures;
 import io.nxbft.net.config.Pem;
@@ -30,6 +31,8 @@ public final class Tls {
     // Every processor that matters here runs AES-128 fastest.
     private static final List<String> CIPHERS =
             List.of("TLS_AES_128_GCM_SHA256", "TLS_AES_256_GCM_SHA384", "TLS_CHACHA20_POLY1305_SHA256");
+
+    private static final AttributeKey<MemberTrust> TRUST = AttributeKey.valueOf(Tls.class, "trust");
 
     private final Path certificateFile;
     private final Path keyFile;
@@ -71,6 +74,8 @@ public final class Tls {
     }
 
     public SslHandler newHandler(Channel channel) {
+        // The context holds the trust weakly, and a handshake may outlast this object.
+        channel.attr(TRUST).set(trust);
         SslHandler handler = current().newHandler(channel.alloc());
         handler.setHandshakeTimeoutMillis(HANDSHAKE_MILLIS);
         handler.setCloseNotifyFlushTimeoutMillis(100);
@@ -116,7 +121,7 @@ public final class Tls {
                     .keyStoreType("JKS")
                     .protocols("TLSv1.3")
                     .ciphers(CIPHERS)
-                    .trustManager(trust)
+                    .trustManager(trust.weakly())
                     .build();
         } catch (SSLException e) {
             throw new ConfigurationException(
