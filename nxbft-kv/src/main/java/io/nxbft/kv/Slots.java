@@ -33,7 +33,7 @@ final class Slots {
     void set(int slot, byte[] entry) {
         int number = slot >>> PAGE_BITS;
         byte[][] page = pages.get(number);
-        if (capture != null && capture.needs(number) && capture.shared[number] == page) {
+        if (capture != null && capture.needsPage(number) && capture.shared[number] == page) {
             page = page.clone();
             pages.set(number, page);
         }
@@ -53,15 +53,14 @@ final class Slots {
         byte[] last = get(--size);
         if (slot != size) {
             // The capture may still need the original, in a later page than its new place suggests.
-            set(slot, capture != null && capture.needs(size >>> PAGE_BITS) ? last.clone() : last);
+            set(slot, capture != null && capture.needsEntry(size) ? last.clone() : last);
         }
         set(size, VACANT);
     }
 
     /** Whether an entry's bytes may be overwritten where they are. */
     boolean isPrivate(int slot) {
-        int number = slot >>> PAGE_BITS;
-        return capture == null || !capture.needs(number) || Entry.version(get(slot)) > capture.version;
+        return capture == null || !capture.needsEntry(slot) || Entry.version(get(slot)) > capture.version;
     }
 
     /** Takes what the snapshot starts with, and the highest version that any entry has. */
@@ -77,7 +76,8 @@ final class Slots {
         final byte[][][] shared;
         final int size;
         final long version;
-        volatile int writtenPages;
+        volatile int takenPages;
+        volatile int writtenSlots;
 
         Capture(byte[] head, byte[][][] shared, int size, long version) {
             this.head = head;
@@ -86,8 +86,12 @@ final class Slots {
             this.version = version;
         }
 
-        boolean needs(int page) {
-            return page >= writtenPages && page < shared.length;
+        boolean needsPage(int page) {
+            return page >= takenPages && page < shared.length;
+        }
+
+        boolean needsEntry(int slot) {
+            return slot >= writtenSlots && slot < size;
         }
 
         @Override
@@ -96,18 +100,23 @@ final class Slots {
             out.write(head);
             out.write(length.putInt(0, size).array());
             for (int page = 0; page < shared.length; page++) {
-                for (int i = 0; i < Math.min(PAGE_SIZE, size - page * PAGE_SIZE); i++) {
-                    out.write(length.putInt(0, shared[page][i].length).array());
-                    out.write(shared[page][i]);
-                }
-                writtenPages = page + 1;
+                // A page of large values can be the whole state, so each entry is let go as soon as it is written.
+                byte[][] entries = shared[page].clone();
+                takenPages = page + 1;
                 shared[page] = DONE;
+                for (int i = 0; i < Math.min(PAGE_SIZE, size - page * PAGE_SIZE); i++) {
+                    out.write(length.putInt(0, entries[i].length).array());
+                    out.write(entries[i]);
+                    entries[i] = VACANT;
+                    writtenSlots = page * PAGE_SIZE + i + 1;
+                }
             }
         }
 
         @Override
         public void close() {
-            writtenPages = shared.length;
+            takenPages = shared.length;
+            writtenSlots = size;
             Arrays.fill(shared, DONE);
         }
     }
