@@ -9,13 +9,19 @@
       <directory>${project.basedir}/..</directory>
       <outputDirectory>.</outputDirectory>
       <includes>
+        <include>api/**</include>
         <include>bin/nxbft</include>
         <include>deploy/**</include>
         <include>docs/**</include>
+        <include>examples/**</include>
         <include>gramine/**</include>
         <include>nitro/**</include>
         <include>README.md</include>
       </includes>
+      <excludes>
+        <exclude>examples/**/target/**</exclude>
+        <exclude>examples/*/run</exclude>
+      </excludes>
     </fileSet>
     <fileSet>
       <directory>${project.build.directory}/lib</directory>
