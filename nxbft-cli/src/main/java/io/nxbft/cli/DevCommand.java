@@ -97,10 +97,12 @@ final class DevCommand implements Callable<Integer> {
                         .resolve(List.of("ca.pem", "cert.pem", "key.pem").get(i)) + "'";
         String curl = "curl --cacert " + file.apply(0) + " --cert " + file.apply(1) + " --key " + file.apply(2);
         String base = " https://" + charter.members().get(0).http();
-        System.out.println("\nTry:\n  " + curl
-                + (charter.application().name().equals("kv")
-                        ? " -X POST '" + base.strip() + "/v1/kv/visits?add=1'"
-                        : " --data-binary hello" + base + "/v1/commands"));
+        System.out.println(
+                "\nTry:\n  " + curl
+                        + (charter.application().name().equals("kv")
+                                ? " -X POST '" + base.strip() + "/v1/kv/visits?add=1'"
+                                : " --data-binary hello" + base
+                                        + "/v1/commands\n    (with a command of the application in place of hello; a managed service takes JSON)"));
         System.out.println(
                 "  nxbft status --client '" + federation.client().toAbsolutePath() + "'\n\nCtrl-C stops it.");
     }
