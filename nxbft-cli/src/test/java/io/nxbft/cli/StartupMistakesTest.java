@@ -53,7 +53,7 @@ class StartupMistakesTest {
         Path south = card("south", "south.example.");
         assertThat(assemble(north, south, card("North", "10.0.0.1"))).contains("differ only in case");
         assertThat(assemble(north, south, card("p1rth", "10.0.0.2")))
-                .contains("north and p1rth have the same session tag");
+                .contains("north and p1rth have the same 32-bit hash");
         assertThat(assemble(north, south, north)).contains("two cards have the name north");
         assertThat(assemble(north, south, card("west", "SOUTH.example.")))
                 .contains("is listed twice, for south and for west");

@@ -47,7 +47,7 @@ public record Member(
             boolean alike = other.equalsIgnoreCase(name);
             if (alike || other.hashCode() == name.hashCode()) {
                 return "the names " + other + " and " + name
-                        + (alike ? " differ only in case" : " have the same session tag");
+                        + (alike ? " differ only in case" : " have the same 32-bit hash");
             }
         }
         return null;
