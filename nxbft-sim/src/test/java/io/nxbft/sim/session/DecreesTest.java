@@ -126,7 +126,7 @@ class DecreesTest {
 
         assertThat(FederationFile.withDistinctNames(clashing)).isSameAs(clashing);
         assertThatThrownBy(() -> FederationFile.withDistinctNames(clashing.under(Rules.DEFAULT, Limits.DEFAULT)))
-                .hasMessageStartingWith("the names north and North differ only in case");
+                .hasMessage("the names north and North differ only in case; make one card anew, with another name");
         assertThat(Change.obstacle(current, current.next(members, current.application(), current.policy())))
                 .contains("differ only in case");
         assertThat(Change.obstacle(
