@@ -28,7 +28,6 @@ final class ReceiptCommand {
         Receipt receipt = Receipt.parse(TextFiles.read(file));
         List<String> signers = founding == null ? receipt.verify(federation) : receipt.verify(federation, founding);
         System.out.println("valid, signed by " + String.join(", ", signers));
-
         System.out.println("position   " + receipt.position());
         System.out.println(
                 "principal  " + Input.printable(receipt.principal().toString().getBytes(StandardCharsets.UTF_8)));
